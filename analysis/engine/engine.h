@@ -1,0 +1,58 @@
+/* The engine: events in, locality out. It knows nothing of LLVM, processes or files.
+ *
+ * Feed each thread's events, in order and in batches of any size, to an EngineThread of its own,
+ * which has its own cache. The engine owns its threads and its results. It keeps no trace: memory
+ * grows with the distinct lines, the pairs and the live heap blocks.
+ *
+ * If memory runs out, the engine stops working: threads come back as NULL, which every function
+ * accepts, and engine_finish returns NULL. */
+#pragma once
+
+#include "engine/locality.h"
+
+typedef struct Engine Engine;
+typedef struct EngineThread EngineThread;
+
+/* The offset of a field that comes with an EVENT_RECORD, because it varies. */
+#define FIELD_OFFSET_VARIES UINT32_MAX
+
+/* The struct that a reference reads or writes a part of. */
+typedef struct {
+    uint32_t record;      /* any id that stands for the struct type */
+    uint32_t record_size; /* 0 if it is no field */
+    uint32_t offset;
+} FieldAccess;
+
+/* The arrays must outlive the engine. */
+typedef struct {
+    Geometry geometry;
+    bool exact_histogram;
+    uint32_t reference_count;
+    uint32_t scope_count;
+    uint32_t object_count;
+    const FieldAccess *fields; /* by reference, or NULL */
+    const bool *watched;       /* by scope: accesses exist only while one is active; or NULL */
+} EngineConfig;
+
+Engine *engine_new(const EngineConfig *config);
+void engine_free(Engine *engine);
+
+/* The first thread of a new process. */
+EngineThread *engine_start_process(Engine *engine);
+/* Another thread of the process that `sibling` is in: they share their data objects. */
+EngineThread *engine_start_thread(Engine *engine, EngineThread *sibling);
+/* A process that starts with copies of the parent's data objects and active scopes. */
+EngineThread *engine_fork(Engine *engine, const EngineThread *parent);
+
+void engine_feed(Engine *engine, EngineThread *thread, const Event *events, size_t count);
+
+/* Closes the thread's stays and frees it. */
+void engine_end_thread(Engine *engine, EngineThread *thread);
+
+bool engine_has_failed(const Engine *engine);
+
+/* Roughly how many accesses it has seen so far. */
+uint64_t engine_progress(const Engine *engine);
+
+/* Ends all threads and returns the results. Call it once. */
+const Locality *engine_finish(Engine *engine);

@@ -1,0 +1,45 @@
+/* What the engine has found, summed over all threads. Everything is indexed by the events' ids. */
+#pragma once
+
+#include "engine/bins.h"
+#include "engine/layouts.h"
+#include "engine/timeline.h"
+
+#include <stdbool.h>
+
+enum { LOCALITY_MAX_STEPS = 4096 };
+
+/* One of the first accesses, in full. */
+typedef struct {
+    uint64_t address;
+    uint64_t offset; /* into its block */
+    uint32_t size;   /* within this line */
+    uint32_t reference;
+    uint32_t object;   /* or EVENT_NO_ID */
+    uint32_t distance; /* 0 if it is cold */
+    Outcome outcome;
+} Step;
+
+typedef struct {
+    Geometry geometry;
+    Bins bins;
+    Counts *references;
+    uint32_t reference_count;
+
+    uint64_t histogram[BINS_COUNT]; /* by fine bin */
+    uint64_t *exact_histogram;      /* by distance, up to the longest; NULL unless asked for */
+    uint32_t longest_distance;
+
+    Tally reuses;   /* use, reuse, coarse bin -> reuses and the sum of their distances */
+    Tally stays;    /* use, reuse, 0 -> long reuses and the sum of the bytes used in their stays */
+    Tally carriers; /* use, reuse, scope -> long reuses */
+    Tally misses;   /* object (or EVENT_NO_ID), reference, outcome -> misses */
+    Layouts layouts;
+
+    Timeline timeline;
+    Step steps[LOCALITY_MAX_STEPS]; /* of the first thread to make an access */
+    uint32_t step_count;
+
+    uint32_t thread_count;   /* those that made an access */
+    uint64_t invalid_events; /* ignored, because their kind or id does not exist */
+} Locality;

@@ -1,0 +1,29 @@
+/* The set-associative LRU cache that says whether an access hits. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef struct {
+    uint32_t *slots; /* count * ways line indices, each set most recent first; 0 is empty */
+    uint64_t count;
+    uint32_t ways;
+} Sets;
+
+/* Moves a line to the front of its set, and returns whether it was there. */
+static inline bool sets_touch(Sets *sets, uint64_t line_number, uint32_t line_index)
+{
+    const uint64_t mask = sets->count - 1;
+    const uint64_t set = (sets->count & mask) == 0 ? line_number & mask : line_number % sets->count;
+    const uint32_t ways = sets->ways;
+    uint32_t *slots = &sets->slots[set * ways];
+    uint32_t displaced = line_index;
+    for (uint32_t way = 0; way < ways; way++) {
+        const uint32_t resident = slots[way];
+        slots[way] = displaced;
+        if (resident == line_index)
+            return true;
+        displaced = resident;
+    }
+    return false;
+}

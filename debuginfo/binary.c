@@ -1,0 +1,90 @@
+/* Answers questions from the tables that were read from a program. */
+#include "debuginfo/binary.h"
+
+#include <string.h>
+
+void binary_free(Binary *binary)
+{
+    if (!binary)
+        return;
+    for (uint32_t i = 0; i < binary->structs->len; i++)
+        g_array_unref(g_array_index(binary->structs, StructType, i).fields);
+    g_ptr_array_unref(binary->files);
+    g_array_unref(binary->rows);
+    g_array_unref(binary->functions);
+    g_array_unref(binary->ranges);
+    g_array_unref(binary->variables);
+    g_array_unref(binary->structs);
+    g_string_chunk_free(binary->strings);
+    g_free(binary);
+}
+
+/* How many entries start at or before `address`, in a table whose entries begin with theirs. */
+static uint32_t count_up_to(const GArray *table, size_t entry_size, uint64_t address)
+{
+    uint32_t low = 0;
+    uint32_t high = table->len;
+    while (low < high) {
+        const uint32_t middle = (low + high) / 2;
+        uint64_t start = 0;
+        memcpy(&start, table->data + middle * entry_size, sizeof start);
+        if (start <= address)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+static const Function *function_at(const Binary *binary, uint32_t index)
+{
+    return index == CATALOG_NONE ? NULL : &g_array_index(binary->functions, Function, index);
+}
+
+static const Function *innermost_function(const Binary *binary, uint64_t address)
+{
+    for (uint32_t i = count_up_to(binary->ranges, sizeof(CodeRange), address); i > 0; i--) {
+        const CodeRange *range = &g_array_index(binary->ranges, CodeRange, i - 1);
+        const Function *function = function_at(binary, range->function);
+        if (address < range->end)
+            return function;
+        if (function->caller == CATALOG_NONE)
+            break;
+    }
+    return NULL;
+}
+
+uint32_t binary_locate(const Binary *binary, uint64_t address, CodePlace *places, uint32_t capacity)
+{
+    const uint32_t rows = count_up_to(binary->rows, sizeof(LineRow), address);
+    if (rows == 0 || g_array_index(binary->rows, LineRow, rows - 1).ends_sequence)
+        return 0;
+    Position position = g_array_index(binary->rows, LineRow, rows - 1).position;
+    const Function *function = innermost_function(binary, address);
+    uint32_t count = 0;
+    while (count < capacity && (function || count == 0)) {
+        places[count++] = (CodePlace){function ? function->name : "", position};
+        if (function) {
+            position = function->call;
+            function = function_at(binary, function->caller);
+        }
+    }
+    return count;
+}
+
+const StructType *binary_find_struct(const Binary *binary, const char *name, uint32_t size)
+{
+    const StructType *found = NULL;
+    for (uint32_t i = 0; i < binary->structs->len; i++) {
+        const StructType *type = &g_array_index(binary->structs, StructType, i);
+        if (type->size != size || strcmp(type->name, name) != 0)
+            continue;
+        /* Each file that includes a header repeats its structs; different ones are ambiguous. */
+        if (found && (found->fields->len != type->fields->len ||
+                      memcmp(found->fields->data, type->fields->data,
+                             type->fields->len * sizeof(Field)) != 0))
+            return NULL;
+        found = type;
+    }
+    return found;
+}
