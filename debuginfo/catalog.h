@@ -27,6 +27,7 @@ typedef struct {
 typedef struct {
     Position position;
     const char *function;
+    uint32_t function_line;
     const char *label; /* shown if the source has no expression for it */
     ExpressionHint hint;
     uint32_t ordinal; /* among those that a macro or a struct puts at the same position */

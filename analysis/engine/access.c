@@ -57,7 +57,8 @@ static ALWAYS_INLINE void count_reuse(Engine *engine, uint32_t use, uint32_t reu
 {
     Locality *locality = &engine->locality;
     const uint32_t bin = bins_fine(&locality->bins, distance);
-    locality->histogram[bin]++;
+    locality->histogram[bin].count++;
+    locality->histogram[bin].sum += distance;
     if (locality->exact_histogram)
         locality->exact_histogram[distance]++;
     if (distance > locality->longest_distance)

@@ -21,13 +21,18 @@ typedef struct {
 } Step;
 
 typedef struct {
+    uint64_t count;
+    uint64_t sum;
+} DistanceSum;
+
+typedef struct {
     Geometry geometry;
     Bins bins;
     Counts *references;
     uint32_t reference_count;
 
-    uint64_t histogram[BINS_COUNT]; /* by fine bin */
-    uint64_t *exact_histogram;      /* by distance, up to the longest; NULL unless asked for */
+    DistanceSum histogram[BINS_COUNT]; /* by fine bin */
+    uint64_t *exact_histogram; /* by distance, up to the longest; NULL unless asked for */
     uint32_t longest_distance;
 
     Tally reuses;   /* use, reuse, coarse bin -> reuses and the sum of their distances */

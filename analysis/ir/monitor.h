@@ -1,0 +1,20 @@
+/* How long work talks to whoever started it. */
+#pragma once
+
+#include <signal.h>
+#include <stdbool.h>
+
+typedef struct Monitor Monitor;
+struct Monitor {
+    /* Says what is going on. Called often; each call replaces the last. */
+    void (*progress)(Monitor *monitor, const char *activity);
+    /* Passes on a tool's messages, as the tool wrote them. */
+    void (*relay)(Monitor *monitor, const char *text);
+    /* Becomes non-zero when the work should stop. */
+    const volatile sig_atomic_t *stop_signal;
+};
+
+static inline bool monitor_is_stopped(const Monitor *monitor)
+{
+    return *monitor->stop_signal != 0;
+}

@@ -1,0 +1,29 @@
+/* Sets the engine up for a catalog. */
+#pragma once
+
+#include "debuginfo/catalog.h"
+#include "engine/engine.h"
+
+/* What the user asks of any analysis. */
+typedef struct {
+    Geometry geometry;
+    bool exact_histogram;
+    const char *function; /* or NULL */
+} Question;
+
+/* An engine, with the tables that it borrows. */
+typedef struct {
+    Engine *engine;
+    FieldAccess *fields;
+    bool *watched;
+} Setup;
+
+/* Fails, and suggests a near name, if the question is about a function that the catalog lacks. */
+bool setup_check_function(const Catalog *catalog, const Question *question, GError **error);
+
+Setup *setup_new(const Catalog *catalog, const Question *question, GError **error);
+void setup_free(Setup *setup);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Setup, setup_free)
+
+/* As engine_finish, with an error for NULL. */
+const Locality *setup_finish(Setup *setup, GError **error);

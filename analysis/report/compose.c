@@ -1,0 +1,161 @@
+/* Composes a report's totals, references and source files, and calls for the other parts. */
+#include "report/composer.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+uint32_t composer_file(Composer *composer, const char *path)
+{
+    const void *known = g_hash_table_lookup(composer->files, path);
+    if (known)
+        return GPOINTER_TO_UINT(known) - 1;
+    Report *report = composer->report;
+    g_autofree char *shown = source_display_path(path);
+    const uint32_t position = report_need_file(report, shown);
+    g_hash_table_insert(composer->files, g_strdup(path), GUINT_TO_POINTER(position + 1));
+    ReportFile *file = report_file(report, position);
+    g_autoptr(GError) error = NULL;
+    if (!file->source)
+        file->source = source_read(path, &error);
+    if (error)
+        report_warn(report, "the source of %s cannot be shown: %s", shown, error->message);
+    return position;
+}
+
+static int compare_cells(const void *left, const void *right)
+{
+    return compare_numbers(((const TallyCell *)left)->key, ((const TallyCell *)right)->key);
+}
+
+GArray *composer_sort(const Tally *tally)
+{
+    GArray *cells = g_array_sized_new(FALSE, FALSE, sizeof(TallyCell), (uint32_t)tally->used);
+    for (size_t slot = 0; slot < tally->capacity; slot++)
+        if (tally->cells[slot].count > 0)
+            g_array_append_val(cells, tally->cells[slot]);
+    g_array_sort(cells, compare_cells);
+    return cells;
+}
+
+/* Source order, which does not depend on the order in which files were named. */
+static int compare_references(const void *left, const void *right, void *catalog)
+{
+    const CatalogReference *a = catalog_reference(catalog, *(const uint32_t *)left);
+    const CatalogReference *b = catalog_reference(catalog, *(const uint32_t *)right);
+    int order = strcmp(a->position.file, b->position.file);
+    order = order ? order : compare_numbers(a->position.line, b->position.line);
+    order = order ? order : compare_numbers(a->position.column, b->position.column);
+    order = order ? order : strcmp(a->function, b->function);
+    order = order ? order : compare_numbers(a->hint.is_write, b->hint.is_write);
+    return order ? order : compare_numbers(a->ordinal, b->ordinal);
+}
+
+static Reference describe_reference(Composer *composer, uint32_t id)
+{
+    Report *report = composer->report;
+    const CatalogReference *entry = catalog_reference(composer->catalog, id);
+    Reference reference = {.file = composer_file(composer, entry->position.file),
+                           .line = entry->position.line,
+                           .column = entry->position.column,
+                           .function = report_intern(report, entry->function),
+                           .function_line = entry->function_line,
+                           .is_write = entry->hint.is_write,
+                           .counts = composer->locality->references[id]};
+    const Source *source = report_file(report, reference.file)->source;
+    Expression expression = {0};
+    if (source)
+        expression_find(source, reference.line, reference.column, entry->hint, &expression);
+    reference.span = expression.span;
+    reference.text = report_intern(report, expression.text ? expression.text : entry->label);
+    g_free(expression.text);
+    return reference;
+}
+
+/* Only the references that made an access are listed. */
+static void compose_references(Composer *composer)
+{
+    Report *report = composer->report;
+    g_autoptr(GArray) ids = g_array_new(FALSE, FALSE, sizeof(uint32_t));
+    for (uint32_t id = 0; id < composer->locality->reference_count; id++) {
+        composer->references[id] = REPORT_NONE;
+        if (counts_accesses(&composer->locality->references[id]) > 0)
+            g_array_append_val(ids, id);
+    }
+    Catalog catalog = *composer->catalog;
+    g_array_sort_with_data(ids, compare_references, &catalog);
+    report->references = report_allocate(report, ids->len, sizeof(Reference));
+    report->reference_count = ids->len;
+    for (uint32_t i = 0; i < ids->len; i++) {
+        const uint32_t id = g_array_index(ids, uint32_t, i);
+        composer->references[id] = i;
+        report->references[i] = describe_reference(composer, id);
+        counts_add(&report->counts, &report->references[i].counts);
+    }
+}
+
+static void compose_histogram(Report *report, const Locality *locality)
+{
+    const uint64_t *exact = locality->exact_histogram;
+    const uint32_t candidates = exact ? locality->longest_distance + 1 : BINS_COUNT;
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < candidates; i++)
+        count += (exact ? exact[i] : locality->histogram[i].count) > 0;
+    Bin *bin = report_allocate(report, count, sizeof(Bin));
+    report->histogram = (Histogram){bin, count};
+    for (uint32_t i = 0; i < candidates; i++) {
+        if (exact && exact[i] > 0)
+            *bin++ = (Bin){i, i, exact[i], i};
+        else if (!exact && locality->histogram[i].count > 0)
+            *bin++ = composer_bin(bins_fine_range(&locality->bins, i), locality->histogram[i]);
+    }
+}
+
+static void warn_of_blanks(Report *report)
+{
+    if (counts_accesses(&report->counts) == 0 && report->function)
+        report_warn(report, "no access was made during calls of %s; it may never have been called",
+                    report->function);
+    uint32_t warned = REPORT_NONE;
+    for (uint32_t i = 0; i < report->reference_count; i++) {
+        const Reference *reference = &report->references[i];
+        if (reference->line == 0 && reference->file != warned) {
+            warned = reference->file;
+            report_warn(report, "some code from %s has no line information; compile it with -g",
+                        report_file(report, warned)->path);
+        }
+    }
+}
+
+Report *report_compose(const Findings *findings, const char *function)
+{
+    const Locality *locality = findings->locality;
+    Report *report = report_new();
+    report->method = "run";
+    report->is_exact = true;
+    report->is_complete = findings->is_complete;
+    report->function = function ? report_intern(report, function) : NULL;
+    report->cache = locality->geometry;
+    report->longest_distance = locality->longest_distance;
+    report->thread_count = locality->thread_count;
+    for (uint32_t i = 0; i < findings->warnings->len; i++)
+        report_warn(report, "%s", (const char *)findings->warnings->pdata[i]);
+
+    Composer composer = {.report = report,
+                         .findings = findings,
+                         .catalog = findings->catalog,
+                         .locality = locality,
+                         .files = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
+                         .references = g_new(uint32_t, locality->reference_count),
+                         .objects = g_new(uint32_t, findings->catalog->objects->len + 1)};
+    compose_references(&composer);
+    report->cold = report->counts.of[OUTCOME_COLD];
+    compose_histogram(report, locality);
+    compose_pairs(&composer);
+    compose_objects(&composer);
+    compose_stream(&composer);
+    warn_of_blanks(report);
+    g_hash_table_unref(composer.files);
+    g_free(composer.references);
+    g_free(composer.objects);
+    return report;
+}

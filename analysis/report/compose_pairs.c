@@ -1,0 +1,104 @@
+/* Composes a report's pairs from the engine's tallies. */
+#include "report/composer.h"
+
+#include <stdlib.h>
+
+/* A pair without long reuses is kept if it has this part of them in some smaller cache. */
+#define NOTABLE_SHARE 0.001
+
+static uint64_t pair_key(const TallyCell *cell)
+{
+    return cell->key & ~(uint64_t)EVENT_NO_ID;
+}
+
+/* How many cells from `first` on belong to the same pair. */
+static uint32_t count_cells(const GArray *cells, uint32_t first)
+{
+    uint32_t end = first + 1;
+    while (end < cells->len && pair_key(&g_array_index(cells, TallyCell, end)) ==
+                                   pair_key(&g_array_index(cells, TallyCell, first)))
+        end++;
+    return end - first;
+}
+
+/* `beyond` has, for each coarse bin, all the program's reuses in it and after it. */
+static bool is_notable(const TallyCell *cells, uint32_t count, const uint64_t *beyond)
+{
+    uint64_t reuses = 0;
+    for (uint32_t i = count; i > 0; i--) {
+        reuses += cells[i - 1].count;
+        if (ratio(reuses, beyond[tally_split_key(cells[i - 1].key).third]) >= NOTABLE_SHARE)
+            return true;
+    }
+    return false;
+}
+
+static Histogram make_histogram(Composer *composer, const TallyCell *cells, uint32_t count)
+{
+    Bin *bins = report_allocate(composer->report, count, sizeof(Bin));
+    for (uint32_t i = 0; i < count; i++)
+        bins[i] = composer_bin(
+            bins_coarse_range(&composer->locality->bins, tally_split_key(cells[i].key).third),
+            (DistanceSum){cells[i].count, cells[i].sum});
+    return (Histogram){bins, count};
+}
+
+/* Takes the cells of the pair with that key off the sorted carriers, from `*next` on. */
+static Carrier take_main_carrier(Composer *composer, const GArray *carriers, uint32_t *next,
+                                 uint64_t key)
+{
+    const TallyCell *best = NULL;
+    for (; *next < carriers->len && pair_key(&g_array_index(carriers, TallyCell, *next)) == key; ++*next) {
+        const TallyCell *cell = &g_array_index(carriers, TallyCell, *next);
+        if (!best || cell->count > best->count)
+            best = cell;
+    }
+    if (!best || tally_split_key(best->key).third == EVENT_NO_ID)
+        return (Carrier){.file = REPORT_NONE};
+    const CatalogScope *scope = catalog_scope(composer->catalog, tally_split_key(best->key).third);
+    return (Carrier){composer_file(composer, scope->position.file), scope->position.line,
+                     report_intern(composer->report, scope->function), scope->is_loop, best->count};
+}
+
+static int compare_pairs(const void *left, const void *right)
+{
+    const Pair *a = left;
+    const Pair *b = right;
+    int order = compare_numbers(b->long_reuses, a->long_reuses);
+    order = order ? order : compare_numbers(a->reuse, b->reuse);
+    return order ? order : compare_numbers(a->use, b->use);
+}
+
+void compose_pairs(Composer *composer)
+{
+    Report *report = composer->report;
+    const Locality *locality = composer->locality;
+    uint64_t beyond[BINS_COUNT + 1] = {0};
+    for (uint32_t bin = 0; bin < BINS_COUNT; bin++)
+        beyond[bins_coarse(bin)] += locality->histogram[bin].count;
+    for (uint32_t bin = BINS_COUNT; bin > 0; bin--)
+        beyond[bin - 1] += beyond[bin];
+
+    g_autoptr(GArray) reuses = composer_sort(&locality->reuses);
+    g_autoptr(GArray) carriers = composer_sort(&locality->carriers);
+    report->pairs = report_allocate(report, reuses->len, sizeof(Pair));
+    uint32_t next_carrier = 0;
+    for (uint32_t first = 0, count = 0; first < reuses->len; first += count) {
+        const TallyCell *cells = &g_array_index(reuses, TallyCell, first);
+        const TallyCell *stays = tally_find(&locality->stays, pair_key(cells));
+        count = count_cells(reuses, first);
+        if (!stays && !is_notable(cells, count, beyond))
+            continue;
+        const TallyKey key = tally_split_key(cells->key);
+        const Pair pair = {
+            .use = composer->references[key.first],
+            .reuse = composer->references[key.second],
+            .long_reuses = stays ? stays->count : 0,
+            .utilization = stays ? ratio(stays->sum, stays->count) / report->cache.line_size : 0,
+            .histogram = make_histogram(composer, cells, count),
+            .carrier = take_main_carrier(composer, carriers, &next_carrier, pair_key(cells))};
+        report->pairs[report->pair_count++] = pair;
+        report->long_reuses += pair.long_reuses;
+    }
+    qsort(report->pairs, report->pair_count, sizeof(Pair), compare_pairs);
+}

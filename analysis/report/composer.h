@@ -1,0 +1,35 @@
+/* The state shared by the files that compose a report. */
+#pragma once
+
+#include "report/compose.h"
+
+typedef struct {
+    Report *report;
+    const Findings *findings;
+    const Catalog *catalog;
+    const Locality *locality;
+    GHashTable *files;     /* a catalog's path -> 1 + position in the report */
+    uint32_t *references;  /* catalog id -> position in the report, or REPORT_NONE */
+    uint32_t *objects;     /* likewise; after the last id comes the object for all other memory */
+} Composer;
+
+/* The position of a catalog's file in the report, which then embeds it. */
+uint32_t composer_file(Composer *composer, const char *path);
+
+/* The TallyCells in use, in the order of their keys. */
+GArray *composer_sort(const Tally *tally);
+
+static inline Bin composer_bin(BinRange range, DistanceSum reuses)
+{
+    return (Bin){range.min, range.max, reuses.count, (reuses.sum + reuses.count / 2) / reuses.count};
+}
+
+/* The position in `objects` for an engine's object id. */
+static inline uint32_t composer_object_slot(const Composer *composer, uint32_t id)
+{
+    return id == EVENT_NO_ID ? composer->catalog->objects->len : id;
+}
+
+void compose_pairs(Composer *composer);
+void compose_objects(Composer *composer);
+void compose_stream(Composer *composer);

@@ -1,0 +1,94 @@
+/* Ranks pairs and predicts miss ratios from histograms. */
+#include "report/distances.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+LongReuses histogram_long_reuses(const Histogram *histogram, uint64_t lines)
+{
+    LongReuses found = {0};
+    double sum = 0;
+    for (uint32_t i = histogram->count; i > 0 && histogram->bins[i - 1].mean >= lines; i--) {
+        const Bin *bin = &histogram->bins[i - 1];
+        found.count += bin->count;
+        sum += (double)bin->count * (double)bin->mean;
+    }
+    found.mean_distance = found.count > 0 ? sum / (double)found.count : 0;
+    return found;
+}
+
+double distances_miss_ratio(const Report *report, uint64_t lines)
+{
+    return ratio(report->cold + histogram_long_reuses(&report->histogram, lines).count,
+                 counts_accesses(&report->counts));
+}
+
+/* The binomial chance that fewer than `ways` of the lines in between fall into the reuse's set. */
+double distances_hit_chance(Geometry cache, uint64_t distance)
+{
+    const double sets = (double)geometry_sets(cache);
+    if (distance < cache.ways || geometry_sets(cache) == 1)
+        return distance < cache.ways;
+    double log_term = (double)distance * log1p(-1 / sets);
+    double chance = 0;
+    for (uint32_t rivals = 0; rivals < cache.ways; rivals++) {
+        chance += exp(log_term);
+        log_term += log((double)(distance - rivals) / (rivals + 1) / (sets - 1));
+    }
+    return fmin(chance, 1);
+}
+
+double distances_hit_rate(const Report *report, Geometry cache)
+{
+    double hits = 0;
+    for (uint32_t i = 0; i < report->histogram.count; i++) {
+        const Bin *bin = &report->histogram.bins[i];
+        hits += (double)bin->count * distances_hit_chance(cache, bin->mean);
+    }
+    return hits > 0 ? hits / (double)counts_accesses(&report->counts) : 0;
+}
+
+static int compare_ranked(const void *left, const void *right)
+{
+    const RankedPair *a = left;
+    const RankedPair *b = right;
+    const int order = compare_numbers(b->long_reuses, a->long_reuses);
+    return order ? order : compare_numbers(a->pair, b->pair);
+}
+
+Ranking *ranking_new(const Report *report, int32_t doublings)
+{
+    const uint64_t measured = geometry_lines(report->cache);
+    Ranking *ranking = g_new0(Ranking, 1);
+    ranking->cache_lines = doublings >= 0 ? measured << doublings : measured >> -doublings;
+    ranking->is_measured = doublings == 0;
+    ranking->long_reuses = ranking->is_measured
+                               ? report->long_reuses
+                               : histogram_long_reuses(&report->histogram, ranking->cache_lines).count;
+    ranking->pairs = g_new(RankedPair, report->pair_count + 1);
+    for (uint32_t i = 0; i < report->pair_count; i++) {
+        const Pair *pair = &report->pairs[i];
+        const LongReuses found = histogram_long_reuses(&pair->histogram, ranking->cache_lines);
+        const uint64_t count = ranking->is_measured ? pair->long_reuses : found.count;
+        if (count > 0)
+            ranking->pairs[ranking->count++] =
+                (RankedPair){i, count, ratio(count, ranking->long_reuses), found.mean_distance};
+    }
+    qsort(ranking->pairs, ranking->count, sizeof(RankedPair), compare_ranked);
+    return ranking;
+}
+
+void ranking_free(Ranking *ranking)
+{
+    if (ranking)
+        g_free(ranking->pairs);
+    g_free(ranking);
+}
+
+uint32_t ranking_find(const Ranking *ranking, uint32_t pair)
+{
+    for (uint32_t place = 0; place < ranking->count; place++)
+        if (ranking->pairs[place].pair == pair)
+            return place;
+    return REPORT_NONE;
+}

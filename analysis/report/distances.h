@@ -1,0 +1,46 @@
+/* What a report's histograms say about caches of other sizes. */
+#pragma once
+
+#include "report/report.h"
+
+/* The reuses at a distance of `lines` or more. Exact where a bin has an edge at `lines`. */
+typedef struct {
+    uint64_t count;
+    double mean_distance;
+} LongReuses;
+
+LongReuses histogram_long_reuses(const Histogram *histogram, uint64_t lines);
+
+/* The miss ratio of a fully associative LRU cache of that many lines. */
+double distances_miss_ratio(const Report *report, uint64_t lines);
+
+/* The chance that a reuse at that distance hits, if the lines in between fall into the sets at
+ * random: the stack-distance cache model. */
+double distances_hit_chance(Geometry cache, uint64_t distance);
+
+/* The estimated hit rate of the whole program by that model. */
+double distances_hit_rate(const Report *report, Geometry cache);
+
+/* A pair, as it stands with one size of cache. */
+typedef struct {
+    uint32_t pair;
+    uint64_t long_reuses;
+    double share;
+    double mean_distance; /* of its long reuses, in lines */
+} RankedPair;
+
+typedef struct {
+    uint64_t cache_lines;
+    bool is_measured; /* it is the report's own size, to which utilization and carriers belong */
+    uint64_t long_reuses;
+    RankedPair *pairs; /* those with long reuses, most first */
+    uint32_t count;
+} Ranking;
+
+/* For the report's cache doubled `doublings` times, or halved if that is negative. */
+Ranking *ranking_new(const Report *report, int32_t doublings);
+void ranking_free(Ranking *ranking);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Ranking, ranking_free)
+
+/* The pair's place in the ranking, or REPORT_NONE. */
+uint32_t ranking_find(const Ranking *ranking, uint32_t pair);

@@ -1,0 +1,348 @@
+/* Reads a report from JSON, and checks that its parts agree with each other.
+ *
+ * What can be derived, such as shares and the miss curve, is not read. */
+#include "debuginfo/failure.h"
+#include "report/format.h"
+#include "report/json.h"
+#include "report/packing.h"
+
+#include <string.h>
+
+enum { MAX_LINE = INT32_MAX, MAX_STREAM_ITEMS = 1 << 22, MAX_STEPS = 1 << 16 };
+#define ANY JSON_MAX_COUNT
+#define MAX_DISTANCE (UINT64_C(1) << 40)
+
+typedef struct {
+    Report *report;
+    GHashTable *references; /* id -> 1 + position */
+} Loader;
+
+static const char *take_string(Report *report, const Json *object, const char *key)
+{
+    return report_intern(report, json_string(object, key));
+}
+
+static uint32_t take_line(const Json *object, const char *key)
+{
+    return (uint32_t)json_count(object, key, MAX_LINE);
+}
+
+static Counts take_misses(const Json *object)
+{
+    const Json misses = json_object(object, "misses");
+    Counts counts = {0};
+    for (Outcome outcome = OUTCOME_COLD; outcome <= OUTCOME_CONFLICT; outcome++)
+        counts.of[outcome] = json_count(&misses, outcome_name(outcome), ANY);
+    return counts;
+}
+
+static Counts take_counts(const Json *object)
+{
+    Counts counts = take_misses(object);
+    const uint64_t accesses = json_count(object, "accesses", ANY);
+    if (counts_misses(&counts) > accesses)
+        json_reject(object, "has more misses than accesses");
+    else
+        counts.of[OUTCOME_HIT] = accesses - counts_misses(&counts);
+    return counts;
+}
+
+static Geometry take_geometry(const Json *object, uint32_t line_size)
+{
+    const Geometry geometry = {json_count(object, "size", ANY),
+                               (uint32_t)json_count(object, "ways", UINT32_MAX), line_size};
+    if (!geometry_fault(geometry))
+        return geometry;
+    json_reject(object, "is no possible cache: %s", geometry_fault(geometry));
+    return (Geometry){1, 1, 1};
+}
+
+static Histogram take_histogram(Report *report, const Json *object)
+{
+    const Json bins = json_array(object, "histogram");
+    Histogram histogram = {report_allocate(report, json_length(&bins), sizeof(Bin)), 0};
+    uint64_t next_min = 0;
+    uint64_t room = counts_accesses(&report->counts);
+    JSON_FOR_EACH (item, &bins) {
+        Bin bin = {json_count(&item, "min", MAX_DISTANCE), json_count(&item, "max", MAX_DISTANCE),
+                   json_count(&item, "count", room), 0};
+        bin.mean = json_count_or(&item, "mean", bin.max, (bin.min + bin.max) / 2);
+        if (bin.min < next_min || bin.mean < bin.min)
+            json_reject(&item, "is out of order");
+        next_min = bin.max + 1;
+        room -= bin.count;
+        if (bin.count > 0)
+            histogram.bins[histogram.count++] = bin;
+    }
+    return histogram;
+}
+
+static void load_summary(Report *report, const Json *root)
+{
+    report->method = take_string(report, root, "method");
+    report->is_exact = json_bool(root, "exact");
+    report->is_complete = json_bool(root, "complete");
+    const Json warnings = json_optional_array(root, "warnings");
+    JSON_FOR_EACH (warning, &warnings)
+        report_warn(report, "%s", json_as_string(&warning));
+    report->function = json_has(root, "function") ? take_string(report, root, "function") : NULL;
+
+    const Json cache = json_object(root, "cache");
+    report->cache = take_geometry(&cache, (uint32_t)json_count(&cache, "line_size", UINT32_MAX));
+    const Json levels = json_optional_array(root, "levels");
+    JSON_FOR_EACH (level, &levels)
+        if (report->level_count < REPORT_MAX_LEVELS)
+            report->levels[report->level_count++] = take_geometry(&level, report->cache.line_size);
+
+    const Json totals = json_object(root, "totals");
+    report->counts = take_counts(&totals);
+    const uint64_t accesses = counts_accesses(&report->counts);
+    report->cold = json_count(&totals, "cold", accesses);
+    report->long_reuses = json_count(&totals, "long_reuses", accesses - report->cold);
+    report->thread_count = (uint32_t)json_count_or(&totals, "threads", UINT32_MAX, 1);
+    report->histogram = take_histogram(report, root);
+    const Histogram *histogram = &report->histogram;
+    const uint64_t last_edge = histogram->count > 0 ? histogram->bins[histogram->count - 1].max : 0;
+    report->longest_distance = json_count_or(&totals, "longest_distance", last_edge, last_edge);
+}
+
+static void load_sources(Report *report, const Json *root)
+{
+    const Json sources = json_optional_array(root, "sources");
+    JSON_FOR_EACH (item, &sources) {
+        const uint32_t position = report_need_file(report, json_string(&item, "file"));
+        ReportFile *file = report_file(report, position);
+        const char *text = json_string(&item, "text");
+        if (file->source)
+            json_reject(&item, "repeats an earlier file");
+        else
+            file->source = source_new(text, strlen(text));
+    }
+}
+
+static Span take_span(const Json *reference)
+{
+    if (!json_has(reference, "span"))
+        return (Span){0};
+    const Json item = json_object(reference, "span");
+    const Span span = {take_line(&item, "line"), take_line(&item, "column"),
+                       take_line(&item, "end_line"), take_line(&item, "end_column")};
+    if (span.line == 0 || span.column == 0 || span.end_column == 0 || span.end_line < span.line)
+        json_reject(&item, "is no stretch of text");
+    return span;
+}
+
+static void load_references(Loader *loader, const Json *root)
+{
+    static const char *const kinds[] = {"read", "write", NULL};
+    Report *report = loader->report;
+    const Json references = json_array(root, "references");
+    report->reference_count = json_length(&references);
+    report->references = report_allocate(report, report->reference_count, sizeof(Reference));
+    JSON_FOR_EACH (item, &references) {
+        const uint64_t id = json_count(&item, "id", UINT32_MAX);
+        if (!g_hash_table_insert(loader->references, GSIZE_TO_POINTER(id), GUINT_TO_POINTER(item.index + 1)))
+            json_reject(&item, "repeats an earlier id");
+        Reference *reference = &report->references[item.index];
+        reference->file = report_need_file(report, json_string(&item, "file"));
+        reference->line = take_line(&item, "line");
+        reference->column = take_line(&item, "column");
+        reference->span = take_span(&item);
+        reference->text = take_string(report, &item, "text");
+        reference->function = take_string(report, &item, "function");
+        reference->function_line = (uint32_t)json_count_or(&item, "function_line", MAX_LINE, 0);
+        reference->is_write = json_choice(&item, "kind", kinds) == 1;
+        reference->counts = take_counts(&item);
+    }
+}
+
+static uint32_t take_reference(const Loader *loader, const Json *object, const char *key)
+{
+    const Json value = json_member(object, key);
+    const uint64_t id = json_as_count(&value, UINT32_MAX);
+    const void *position = g_hash_table_lookup(loader->references, GSIZE_TO_POINTER(id));
+    if (!position)
+        json_reject(&value, "is %u, but no reference has that id", (uint32_t)id);
+    return GPOINTER_TO_UINT(position) - 1;
+}
+
+static Carrier take_carrier(Report *report, const Json *pair, uint64_t long_reuses)
+{
+    if (!json_has(pair, "carrier"))
+        return (Carrier){.file = REPORT_NONE};
+    const Json item = json_object(pair, "carrier");
+    return (Carrier){report_need_file(report, json_string(&item, "file")), take_line(&item, "line"),
+                     report_intern(report, json_string_or(&item, "function", "")),
+                     strcmp(json_string_or(&item, "kind", "loop"), "loop") == 0,
+                     json_count_or(&item, "long_reuses", long_reuses, long_reuses)};
+}
+
+static void load_pairs(Loader *loader, const Json *root)
+{
+    Report *report = loader->report;
+    const Json pairs = json_array(root, "pairs");
+    report->pair_count = json_length(&pairs);
+    report->pairs = report_allocate(report, report->pair_count, sizeof(Pair));
+    uint64_t room = report->long_reuses;
+    JSON_FOR_EACH (item, &pairs) {
+        Pair *pair = &report->pairs[item.index];
+        pair->use = take_reference(loader, &item, "use");
+        pair->reuse = take_reference(loader, &item, "reuse");
+        pair->long_reuses = json_count(&item, "long_reuses", room);
+        room -= pair->long_reuses;
+        pair->utilization = pair->long_reuses > 0 ? json_fraction(&item, "utilization") : 0;
+        pair->histogram = take_histogram(report, &item);
+        pair->carrier = take_carrier(report, &item, pair->long_reuses);
+    }
+}
+
+static StructUse take_struct(Report *report, const Json *item)
+{
+    const Json fields = json_array(item, "fields");
+    StructUse use = {.name = take_string(report, item, "name"),
+                     .size = (uint32_t)json_count(item, "size", INT32_MAX),
+                     .fetched = json_count(item, "fetched", ANY),
+                     .field_count = json_length(&fields)};
+    use.used = json_count(item, "used", use.fetched);
+    use.fields = report_allocate(report, use.field_count, sizeof(FieldUse));
+    JSON_FOR_EACH (entry, &fields) {
+        FieldUse *field = &use.fields[entry.index];
+        field->name = take_string(report, &entry, "name");
+        field->type = take_string(report, &entry, "type");
+        field->offset = (uint32_t)json_count(&entry, "offset", use.size);
+        field->size = (uint32_t)json_count(&entry, "size", use.size - field->offset);
+        field->fetched = json_count(&entry, "fetched", use.fetched);
+        field->used = json_count(&entry, "used", field->fetched);
+    }
+    return use;
+}
+
+static Shape take_shape(const Json *object)
+{
+    Shape shape = {.element_size = json_count_or(object, "element_size", ANY, 0)};
+    const Json extents = json_optional_array(object, "extents");
+    JSON_FOR_EACH (extent, &extents) {
+        if (shape.rank == SHAPE_MAX_RANK)
+            json_reject(&extents, "has more than %d dimensions", SHAPE_MAX_RANK);
+        else
+            shape.extents[shape.rank++] = json_as_count(&extent, ANY);
+    }
+    return shape;
+}
+
+static DataObject take_object(Loader *loader, const Json *item)
+{
+    const char *const kinds[] = {object_kind_name(OBJECT_GLOBAL), object_kind_name(OBJECT_HEAP),
+                                 object_kind_name(OBJECT_STACK), object_kind_name(OBJECT_OTHER), NULL};
+    Report *report = loader->report;
+    const bool is_placed = json_has(item, "file");
+    const Json missers = json_array(item, "references");
+    const Json structs = json_optional_array(item, "structs");
+    DataObject object = {.kind = (ObjectKind)json_choice(item, "kind", kinds),
+                         .name = take_string(report, item, "name"),
+                         .function = report_intern(report, json_string_or(item, "function", "")),
+                         .file = is_placed ? report_need_file(report, json_string(item, "file")) : REPORT_NONE,
+                         .line = is_placed ? take_line(item, "line") : 0,
+                         .shape = take_shape(item),
+                         .counts = take_misses(item),
+                         .misser_count = json_length(&missers),
+                         .struct_count = json_length(&structs)};
+    object.missers = report_allocate(report, object.misser_count, sizeof(Misser));
+    JSON_FOR_EACH (entry, &missers)
+        object.missers[entry.index] = (Misser){take_reference(loader, &entry, "id"),
+                                               json_count(&entry, "misses", counts_misses(&object.counts))};
+    object.structs = report_allocate(report, object.struct_count, sizeof(StructUse));
+    JSON_FOR_EACH (entry, &structs)
+        object.structs[entry.index] = take_struct(report, &entry);
+    return object;
+}
+
+static void load_objects(Loader *loader, const Json *root)
+{
+    Report *report = loader->report;
+    const Json objects = json_optional_array(root, "data");
+    report->object_count = json_length(&objects);
+    report->objects = report_allocate(report, report->object_count, sizeof(DataObject));
+    JSON_FOR_EACH (item, &objects)
+        report->objects[item.index] = take_object(loader, &item);
+}
+
+static void unpack(Report *report, const Json *object, const char *key,
+                   bool (*unpacker)(Report *, const char *))
+{
+    const Json value = json_member(object, key);
+    const char *text = json_as_string(&value);
+    if (!*object->fault && !unpacker(report, text))
+        json_reject(&value, "is damaged, or does not match the rest of the report");
+}
+
+static void load_stream(Report *report, const Json *item)
+{
+    Stream *stream = &report->stream;
+    const uint64_t accesses = counts_accesses(&report->counts);
+    stream->window_length = (uint32_t)json_count(item, "window_length", MAX_STREAM_ITEMS);
+    stream->window_spacing = json_count(item, "window_spacing", ANY);
+    const bool has_gaps = stream->window_spacing > stream->window_length;
+    stream->bucket_length = has_gaps ? json_count(item, "bucket_length", ANY) : 1;
+    if (stream->window_length == 0 || stream->window_spacing < stream->window_length || stream->bucket_length == 0) {
+        json_reject(item, "has an impossible length or spacing");
+        return;
+    }
+    const uint64_t symbols = accesses / stream->window_spacing * stream->window_length +
+                             MIN(accesses % stream->window_spacing, stream->window_length);
+    const uint64_t buckets = has_gaps ? (accesses + stream->bucket_length - 1) / stream->bucket_length : 0;
+    if (symbols > MAX_STREAM_ITEMS || buckets > MAX_STREAM_ITEMS)
+        json_reject(item, "is too fine for the number of accesses");
+    stream->symbol_count = (uint32_t)symbols;
+    stream->bucket_count = (uint32_t)buckets;
+    unpack(report, item, "windows", unpack_symbols);
+    if (has_gaps)
+        unpack(report, item, "buckets", unpack_buckets);
+}
+
+static void load_bulk(Report *report, const Json *root)
+{
+    const Json steps = json_member(root, "steps");
+    if (steps.item) {
+        report->step_count = (uint32_t)json_count(&steps, "count", MAX_STEPS);
+        unpack(report, &steps, "packed", unpack_steps);
+    }
+    const Json stream = json_member(root, "stream");
+    if (stream.item)
+        load_stream(report, &stream);
+}
+
+static bool check_format(const cJSON *root, const char *path, GError **error)
+{
+    const char *format = cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(root, "format"));
+    if (g_strcmp0(format, REPORT_FORMAT) != 0)
+        return FAIL(error, "%s is not a reuseview report: its \"format\" is not \"" REPORT_FORMAT "\"", path);
+    const double version = cJSON_GetNumberValue(cJSON_GetObjectItemCaseSensitive(root, "version"));
+    if (version > REPORT_VERSION)
+        return FAIL(error, "%s is a report of version %g, but this reuseview reads up to version %d; "
+                           "use a newer reuseview", path, version, REPORT_VERSION);
+    return version == REPORT_VERSION || FAIL(error, "%s: version must be %d", path, REPORT_VERSION);
+}
+
+Report *report_load(const char *path, GError **error)
+{
+    g_autoptr(cJSON) document = json_read_file(path, error);
+    if (!document || !check_format(document, path, error))
+        return NULL;
+    g_autofree char *fault = NULL;
+    const Json root = {.item = document, .fault = &fault};
+    g_autoptr(Report) report = report_new();
+    g_autoptr(GHashTable) references = g_hash_table_new(NULL, NULL);
+    Loader loader = {report, references};
+    load_summary(report, &root);
+    load_sources(report, &root);
+    load_references(&loader, &root);
+    load_pairs(&loader, &root);
+    load_objects(&loader, &root);
+    load_bulk(report, &root);
+    if (fault) {
+        (void)FAIL(error, "%s: %s; make the report again", path, fault);
+        return NULL;
+    }
+    return g_steal_pointer(&report);
+}

@@ -1,0 +1,180 @@
+/* The one result type. The browser and every exporter read nothing else.
+ *
+ * Its parts refer to each other by their positions in the arrays. The report owns all of them:
+ * whoever fills it in takes memory from report_allocate and strings from report_intern. Every
+ * string is valid UTF-8, but may hold control characters. docs/report.md describes the JSON. */
+#pragma once
+
+#include "debuginfo/catalog.h"
+#include "engine/locality.h"
+
+#define REPORT_NONE UINT32_MAX
+
+/* Pairs with at least this share are drawn. */
+#define REPORT_DRAWN_SHARE 0.01
+
+enum { REPORT_MAX_LEVELS = 6 };
+
+typedef struct {
+    uint64_t min, max; /* inclusive, in lines */
+    uint64_t count;
+    uint64_t mean;
+} Bin;
+
+/* Ascending, and without empty bins. */
+typedef struct {
+    Bin *bins;
+    uint32_t count;
+} Histogram;
+
+typedef struct {
+    const char *path;
+    Source *source; /* NULL if the text is not known */
+} ReportFile;
+
+typedef struct {
+    uint32_t file;
+    uint32_t line, column; /* as the compiler gave them; 0 if unknown */
+    Span span;             /* of its expression, in the file's text */
+    const char *text;
+    const char *function;
+    uint32_t function_line;
+    bool is_write;
+    Counts counts;
+} Reference;
+
+typedef struct {
+    uint32_t file; /* REPORT_NONE if there is no carrier */
+    uint32_t line;
+    const char *function;
+    bool is_loop;
+    uint64_t long_reuses; /* those of the pair that it carries */
+} Carrier;
+
+typedef struct {
+    uint32_t use, reuse;
+    uint64_t long_reuses;
+    double utilization; /* meaningless without long reuses */
+    Histogram histogram;
+    Carrier carrier; /* the main one */
+} Pair;
+
+/* Bytes, over all the stays that accesses to the struct began. */
+typedef struct {
+    const char *name;
+    const char *type;
+    uint32_t offset, size;
+    uint64_t fetched, used;
+} FieldUse;
+
+typedef struct {
+    const char *name;
+    uint32_t size;
+    uint64_t fetched, used; /* padding included */
+    FieldUse *fields;
+    uint32_t field_count;
+} StructUse;
+
+typedef struct {
+    uint32_t reference;
+    uint64_t misses;
+} Misser;
+
+typedef struct {
+    ObjectKind kind;
+    const char *name;
+    const char *function;
+    uint32_t file; /* or REPORT_NONE */
+    uint32_t line;
+    Shape shape;
+    Counts counts;   /* misses only */
+    Misser *missers; /* most first */
+    uint32_t misser_count;
+    StructUse *structs; /* most fetched first */
+    uint32_t struct_count;
+} DataObject;
+
+typedef struct {
+    Counts counts;
+    uint32_t leaders[TIMELINE_LEADERS]; /* its main references, then REPORT_NONE */
+} StreamBucket;
+
+/* The access stream: see engine/timeline.h. If the windows hold all of it, there are no buckets. */
+typedef struct {
+    uint64_t bucket_length;
+    StreamBucket *buckets;
+    uint32_t bucket_count;
+    uint64_t window_spacing;
+    uint32_t window_length;
+    uint32_t *symbols; /* timeline_symbol */
+    uint32_t symbol_count;
+} Stream;
+
+typedef struct {
+    const char *method;
+    bool is_exact;
+    bool is_complete;
+    GPtrArray *warnings;
+    const char *function; /* the one that --function chose, or NULL */
+    Geometry cache;
+    Geometry levels[REPORT_MAX_LEVELS];
+    uint32_t level_count;
+
+    Counts counts;
+    uint64_t cold;
+    uint64_t long_reuses;
+    uint64_t longest_distance;
+    uint32_t thread_count;
+    Histogram histogram;
+
+    Pair *pairs; /* most long reuses first */
+    uint32_t pair_count;
+    Reference *references; /* in source order */
+    uint32_t reference_count;
+    DataObject *objects; /* most misses first */
+    uint32_t object_count;
+    Step *steps; /* with positions here in place of ids */
+    uint32_t step_count;
+    Stream stream;
+
+    GArray *files; /* ReportFile */
+    GHashTable *file_positions;
+    GStringChunk *strings;
+    GPtrArray *allocations;
+} Report;
+
+Report *report_new(void);
+void report_free(Report *report);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Report, report_free)
+
+/* Zeroed items that live as long as the report. */
+void *report_allocate(Report *report, size_t count, size_t item_size);
+
+/* A copy that lives as long as the report, made valid UTF-8. Equal strings get the same copy. */
+const char *report_intern(Report *report, const char *string);
+
+void report_warn(Report *report, const char *format, ...) G_GNUC_PRINTF(2, 3);
+
+/* The position of the file with that path. A new one is added, without text. */
+uint32_t report_need_file(Report *report, const char *path);
+
+static inline ReportFile *report_file(const Report *report, uint32_t file)
+{
+    return &g_array_index(report->files, ReportFile, file);
+}
+
+/* The words for these in the JSON and on the screen. */
+const char *outcome_name(Outcome outcome);
+const char *object_kind_name(ObjectKind kind);
+
+/* `part / whole`, or 0 if there is no whole. */
+static inline double ratio(uint64_t part, uint64_t whole)
+{
+    return whole > 0 ? (double)part / (double)whole : 0;
+}
+
+/* For qsort: -1, 0 or 1. */
+static inline int compare_numbers(uint64_t a, uint64_t b)
+{
+    return (a > b) - (a < b);
+}

@@ -1,0 +1,289 @@
+/* Writes a report as JSON. */
+#include "report/distances.h"
+#include "report/format.h"
+#include "report/json.h"
+#include "report/packing.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+/* cJSON would write large counts with an exponent. */
+static cJSON *make_count(uint64_t count)
+{
+    char text[sizeof "18446744073709551615"];
+    g_snprintf(text, sizeof text, "%" PRIu64, count);
+    return cJSON_CreateRaw(text);
+}
+
+static void add_count(cJSON *object, const char *key, uint64_t count)
+{
+    cJSON_AddItemToObjectCS(object, key, make_count(count));
+}
+
+static void add_fraction(cJSON *object, const char *key, double fraction)
+{
+    char text[G_ASCII_DTOSTR_BUF_SIZE];
+    cJSON_AddRawToObject(object, key, g_ascii_formatd(text, sizeof text, "%.10g", fraction));
+}
+
+/* Takes over a small object, and returns it as an item that is printed on one line. */
+static cJSON *on_one_line(cJSON *object)
+{
+    char *text = cJSON_PrintUnformatted(object);
+    cJSON *raw = cJSON_CreateRaw(text);
+    cJSON_free(text);
+    cJSON_Delete(object);
+    return raw;
+}
+
+static cJSON *add_element(cJSON *array)
+{
+    cJSON *object = cJSON_CreateObject();
+    cJSON_AddItemToArray(array, object);
+    return object;
+}
+
+/* Takes over the text. */
+static void add_text(cJSON *object, const char *key, char *text)
+{
+    cJSON_AddStringToObject(object, key, text);
+    g_free(text);
+}
+
+static void add_place(cJSON *object, const Report *report, uint32_t file, uint32_t line)
+{
+    cJSON_AddStringToObject(object, "file", report_file(report, file)->path);
+    add_count(object, "line", line);
+}
+
+static void add_misses(cJSON *object, const Counts *counts)
+{
+    cJSON *misses = cJSON_CreateObject();
+    for (Outcome outcome = OUTCOME_COLD; outcome <= OUTCOME_CONFLICT; outcome++)
+        add_count(misses, outcome_name(outcome), counts->of[outcome]);
+    cJSON_AddItemToObject(object, "misses", on_one_line(misses));
+}
+
+static void add_histogram(cJSON *object, const Histogram *histogram)
+{
+    cJSON *bins = cJSON_AddArrayToObject(object, "histogram");
+    for (uint32_t i = 0; i < histogram->count; i++) {
+        const Bin *bin = &histogram->bins[i];
+        cJSON *item = cJSON_CreateObject();
+        add_count(item, "min", bin->min);
+        add_count(item, "max", bin->max);
+        add_count(item, "count", bin->count);
+        if (bin->min != bin->max)
+            add_count(item, "mean", bin->mean);
+        cJSON_AddItemToArray(bins, on_one_line(item));
+    }
+}
+
+static void add_summary(cJSON *root, const Report *report)
+{
+    cJSON_AddStringToObject(root, "format", REPORT_FORMAT);
+    add_count(root, "version", REPORT_VERSION);
+    cJSON_AddStringToObject(root, "method", report->method);
+    cJSON_AddBoolToObject(root, "exact", report->is_exact);
+    cJSON_AddBoolToObject(root, "complete", report->is_complete);
+    cJSON *warnings = cJSON_AddArrayToObject(root, "warnings");
+    for (uint32_t i = 0; i < report->warnings->len; i++)
+        cJSON_AddItemToArray(warnings, cJSON_CreateString(report->warnings->pdata[i]));
+    if (report->function)
+        cJSON_AddStringToObject(root, "function", report->function);
+
+    cJSON *cache = cJSON_AddObjectToObject(root, "cache");
+    add_count(cache, "size", report->cache.size);
+    add_count(cache, "ways", report->cache.ways);
+    add_count(cache, "line_size", report->cache.line_size);
+
+    cJSON *totals = cJSON_AddObjectToObject(root, "totals");
+    add_count(totals, "accesses", counts_accesses(&report->counts));
+    add_count(totals, "cold", report->cold);
+    add_count(totals, "long_reuses", report->long_reuses);
+    add_misses(totals, &report->counts);
+    add_count(totals, "longest_distance", report->longest_distance);
+    add_count(totals, "threads", report->thread_count);
+}
+
+static void add_carrier(cJSON *object, const Report *report, const Carrier *carrier)
+{
+    cJSON *item = cJSON_CreateObject();
+    add_place(item, report, carrier->file, carrier->line);
+    cJSON_AddStringToObject(item, "kind", carrier->is_loop ? "loop" : "call");
+    cJSON_AddStringToObject(item, "function", carrier->function);
+    add_count(item, "long_reuses", carrier->long_reuses);
+    cJSON_AddItemToObject(object, "carrier", on_one_line(item));
+}
+
+static void add_pair(cJSON *item, const Report *report, const Pair *pair)
+{
+    add_count(item, "use", pair->use);
+    add_count(item, "reuse", pair->reuse);
+    add_count(item, "long_reuses", pair->long_reuses);
+    add_fraction(item, "share", ratio(pair->long_reuses, report->long_reuses));
+    add_fraction(item, "utilization", pair->utilization);
+    const LongReuses found = histogram_long_reuses(&pair->histogram, geometry_lines(report->cache));
+    if (found.count > 0)
+        add_count(item, "distance", (uint64_t)llround(found.mean_distance));
+    add_histogram(item, &pair->histogram);
+    if (pair->carrier.file != REPORT_NONE)
+        add_carrier(item, report, &pair->carrier);
+}
+
+static void add_reference(cJSON *item, const Report *report, uint32_t id)
+{
+    const Reference *reference = &report->references[id];
+    add_count(item, "id", id);
+    add_place(item, report, reference->file, reference->line);
+    add_count(item, "column", reference->column);
+    cJSON_AddStringToObject(item, "function", reference->function);
+    cJSON_AddStringToObject(item, "kind", reference->is_write ? "write" : "read");
+    cJSON_AddStringToObject(item, "text", reference->text);
+    add_count(item, "accesses", counts_accesses(&reference->counts));
+    add_misses(item, &reference->counts);
+    add_count(item, "function_line", reference->function_line);
+    if (reference->span.line == 0)
+        return;
+    cJSON *span = cJSON_CreateObject();
+    add_count(span, "line", reference->span.line);
+    add_count(span, "column", reference->span.column);
+    add_count(span, "end_line", reference->span.end_line);
+    add_count(span, "end_column", reference->span.end_column);
+    cJSON_AddItemToObject(item, "span", on_one_line(span));
+}
+
+/* The curve goes on until only cold misses are left. */
+static void add_other_caches(cJSON *root, const Report *report)
+{
+    cJSON *curve = cJSON_AddArrayToObject(root, "miss_curve");
+    for (uint64_t lines = 1; lines / 2 <= report->longest_distance; lines *= 2) {
+        cJSON *point = cJSON_CreateObject();
+        add_count(point, "size", lines * report->cache.line_size);
+        add_fraction(point, "miss_ratio", distances_miss_ratio(report, lines));
+        cJSON_AddItemToArray(curve, on_one_line(point));
+    }
+    cJSON *levels = cJSON_AddArrayToObject(root, "levels");
+    for (uint32_t i = 0; i < report->level_count; i++) {
+        cJSON *level = add_element(levels);
+        add_count(level, "size", report->levels[i].size);
+        add_count(level, "ways", report->levels[i].ways);
+        add_fraction(level, "estimated_hit_rate", distances_hit_rate(report, report->levels[i]));
+    }
+}
+
+static void add_struct(cJSON *item, const StructUse *use)
+{
+    cJSON_AddStringToObject(item, "name", use->name);
+    add_count(item, "size", use->size);
+    add_count(item, "fetched", use->fetched);
+    add_count(item, "used", use->used);
+    cJSON *fields = cJSON_AddArrayToObject(item, "fields");
+    for (const FieldUse *field = use->fields; field < use->fields + use->field_count; field++) {
+        cJSON *entry = cJSON_CreateObject();
+        cJSON_AddStringToObject(entry, "name", field->name);
+        cJSON_AddStringToObject(entry, "type", field->type);
+        add_count(entry, "offset", field->offset);
+        add_count(entry, "size", field->size);
+        add_count(entry, "fetched", field->fetched);
+        add_count(entry, "used", field->used);
+        cJSON_AddItemToArray(fields, on_one_line(entry));
+    }
+}
+
+static void add_object(cJSON *item, const Report *report, const DataObject *object)
+{
+    cJSON_AddStringToObject(item, "name", object->name);
+    cJSON_AddStringToObject(item, "kind", object_kind_name(object->kind));
+    if (object->file != REPORT_NONE)
+        add_place(item, report, object->file, object->line);
+    if (*object->function)
+        cJSON_AddStringToObject(item, "function", object->function);
+    if (object->shape.element_size > 0) {
+        add_count(item, "element_size", object->shape.element_size);
+        cJSON *extents = cJSON_AddArrayToObject(item, "extents");
+        for (uint32_t i = 0; i < object->shape.rank; i++)
+            cJSON_AddItemToArray(extents, make_count(object->shape.extents[i]));
+    }
+    add_misses(item, &object->counts);
+    cJSON *missers = cJSON_AddArrayToObject(item, "references");
+    for (uint32_t i = 0; i < object->misser_count; i++) {
+        cJSON *entry = cJSON_CreateObject();
+        add_count(entry, "id", object->missers[i].reference);
+        add_count(entry, "misses", object->missers[i].misses);
+        cJSON_AddItemToArray(missers, on_one_line(entry));
+    }
+    cJSON *structs = object->struct_count > 0 ? cJSON_AddArrayToObject(item, "structs") : NULL;
+    for (uint32_t i = 0; i < object->struct_count; i++)
+        add_struct(add_element(structs), &object->structs[i]);
+}
+
+static void add_bulk(cJSON *root, const Report *report)
+{
+    if (report->step_count > 0) {
+        cJSON *steps = cJSON_AddObjectToObject(root, "steps");
+        add_count(steps, "count", report->step_count);
+        add_text(steps, "packed", pack_steps(report));
+    }
+    const Stream *stream = &report->stream;
+    if (stream->symbol_count > 0) {
+        cJSON *item = cJSON_AddObjectToObject(root, "stream");
+        add_count(item, "window_length", stream->window_length);
+        add_count(item, "window_spacing", stream->window_spacing);
+        add_text(item, "windows", pack_symbols(stream));
+        if (stream->bucket_count > 0) {
+            add_count(item, "bucket_length", stream->bucket_length);
+            add_text(item, "buckets", pack_buckets(stream));
+        }
+    }
+    cJSON *sources = cJSON_AddArrayToObject(root, "sources");
+    for (uint32_t i = 0; i < report->files->len; i++) {
+        const ReportFile *file = report_file(report, i);
+        if (!file->source)
+            continue;
+        cJSON *item = add_element(sources);
+        cJSON_AddStringToObject(item, "file", file->path);
+        cJSON_AddStringToObject(item, "text", file->source->text);
+    }
+}
+
+/* cJSON escapes the controls below the space, but not DEL and the C1 set. */
+static GString *escape_controls(const char *text)
+{
+    GString *escaped = g_string_new(NULL);
+    for (const uint8_t *at = (const uint8_t *)text; *at; at++) {
+        if (at[0] == 0x7F)
+            g_string_append(escaped, "\\u007f");
+        else if (at[0] == 0xC2 && at[1] < 0xA0)
+            g_string_append_printf(escaped, "\\u%04x", *++at);
+        else
+            g_string_append_c(escaped, (char)*at);
+    }
+    return escaped;
+}
+
+GString *report_to_json(const Report *report)
+{
+    g_autoptr(cJSON) root = cJSON_CreateObject();
+    add_summary(root, report);
+    cJSON_AddArrayToObject(root, "advice");
+    cJSON *pairs = cJSON_AddArrayToObject(root, "pairs");
+    for (uint32_t i = 0; i < report->pair_count; i++)
+        add_pair(add_element(pairs), report, &report->pairs[i]);
+    cJSON *references = cJSON_AddArrayToObject(root, "references");
+    for (uint32_t i = 0; i < report->reference_count; i++)
+        add_reference(add_element(references), report, i);
+    add_histogram(root, &report->histogram);
+    add_other_caches(root, report);
+    cJSON *objects = cJSON_AddArrayToObject(root, "data");
+    for (uint32_t i = 0; i < report->object_count; i++)
+        add_object(add_element(objects), report, &report->objects[i]);
+    add_bulk(root, report);
+
+    char *text = cJSON_Print(root);
+    if (!text)
+        g_error("out of memory while writing the report");
+    GString *json = escape_controls(text);
+    cJSON_free(text);
+    return g_string_append_c(json, '\n');
+}

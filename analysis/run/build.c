@@ -1,0 +1,53 @@
+/* Instruments a program's modules, compiles them and links them. */
+#include "run/build.h"
+
+#include "debuginfo/failure.h"
+#include "ir/module.h"
+#include "run/probe.h"
+
+#include <string.h>
+
+static bool compile_modules(const Clang *clang, const Program *program, GPtrArray *objects,
+                            GError **error)
+{
+    g_autoptr(GPtrArray) tasks = clang_new_tasks();
+    for (uint32_t i = 0; i < program->modules->len; i++) {
+        g_autofree char *bitcode = workspace_file(clang->workspace, "%u.bc", i);
+        char *object = workspace_file(clang->workspace, "%u.o", i);
+        g_ptr_array_add(objects, object);
+        probe_define(program->modules->pdata[i]);
+        if (!module_save(program->modules->pdata[i], bitcode, error))
+            return false;
+        g_ptr_array_add(tasks, clang_to_object(clang, bitcode, object, program->sources->pdata[i]));
+    }
+    return clang_run(clang, tasks, "optimizing", error);
+}
+
+/* The program is named after its first source, since it may print its own name. */
+static char *executable_path(const Clang *clang, const Program *program)
+{
+    g_autofree char *name = g_path_get_basename(program->sources->pdata[0]);
+    name[strcspn(name, ".")] = '\0';
+    return workspace_file(clang->workspace, "%s", *name ? name : "program");
+}
+
+char *build_executable(const Clang *clang, const Program *program, const char *runtime,
+                       GError **error)
+{
+    if (!g_file_test(runtime, G_FILE_TEST_IS_REGULAR)) {
+        (void)FAIL(error, "the runtime library %s is missing; install reuseview again", runtime);
+        return NULL;
+    }
+    g_autoptr(GPtrArray) inputs = g_ptr_array_new_with_free_func(g_free);
+    if (!compile_modules(clang, program, inputs, error))
+        return NULL;
+    for (uint32_t i = 0; i < program->link_inputs->len; i++)
+        g_ptr_array_add(inputs, g_canonicalize_filename(program->link_inputs->pdata[i], NULL));
+    g_ptr_array_add(inputs, g_strdup(runtime));
+    g_ptr_array_add(inputs, g_strdup("-Wl,--wrap=main"));
+
+    g_autofree char *executable = executable_path(clang, program);
+    g_autoptr(GPtrArray) tasks = clang_new_tasks();
+    g_ptr_array_add(tasks, clang_to_program(clang, inputs, executable));
+    return clang_run(clang, tasks, "linking", error) ? g_steal_pointer(&executable) : NULL;
+}

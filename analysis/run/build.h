@@ -1,0 +1,9 @@
+/* Makes an executable of a marked program. */
+#pragma once
+
+#include "ir/program.h"
+
+/* Instruments, optimizes and links with the runtime library at `runtime`. Returns the path of the
+ * executable, which lies in clang's workspace. */
+char *build_executable(const Clang *clang, const Program *program, const char *runtime,
+                       GError **error);

@@ -1,0 +1,83 @@
+/* Spawns the program and watches over it. */
+#include "run/launch.h"
+
+#include "debuginfo/failure.h"
+#include "run/channel.h"
+
+#include <sys/personality.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+
+enum { CHECK_MICROSECONDS = 2000, GRACE_MICROSECONDS = 200000, QUERY_PERSONALITY = -1 };
+
+static void prepare_child(void *data)
+{
+    const Launch *launch = data;
+    /* Where this is forbidden, the run only repeats less exactly. */
+    personality((uint32_t)personality((uint32_t)QUERY_PERSONALITY) | ADDR_NO_RANDOMIZE);
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    if (launch->output_to_stderr)
+        dup2(STDERR_FILENO, STDOUT_FILENO);
+}
+
+static bool spawn(Launch launch, const Drain *drain, GPid *pid, GError **error)
+{
+    g_autoptr(GPtrArray) words = g_ptr_array_new_with_free_func(g_free);
+    g_ptr_array_add(words, g_strdup(launch.executable));
+    for (uint32_t i = 0; i < launch.arguments->len; i++)
+        g_ptr_array_add(words, g_strdup(launch.arguments->pdata[i]));
+    g_ptr_array_add(words, NULL);
+    g_auto(GStrv) environment =
+        g_environ_setenv(g_get_environ(), SHARED_VARIABLE, drain_path(drain), TRUE);
+    return g_spawn_async(NULL, (char **)words->pdata, environment,
+                         G_SPAWN_DO_NOT_REAP_CHILD | G_SPAWN_CHILD_INHERITS_STDIN |
+                             G_SPAWN_LEAVE_DESCRIPTORS_OPEN,
+                         prepare_child, &launch, pid, error);
+}
+
+static void show_progress(Monitor *monitor, const Engine *engine, bool is_running)
+{
+    g_autofree char *activity =
+        g_strdup_printf("%s, %.0f million accesses; Ctrl-C shows them",
+                        is_running ? "running" : "its children run on", (double)engine_progress(engine) / 1e6);
+    monitor->progress(monitor, activity);
+}
+
+bool launch_and_drain(const Launch *launch, Drain *drain, const Engine *engine, Monitor *monitor,
+                      Ending *ending, GError **error)
+{
+    *ending = (Ending){0};
+    /* Children that outlive the program stay descendants of reuseview. */
+    prctl(PR_SET_CHILD_SUBREAPER, 1);
+    if (!spawn(*launch, drain, &ending->pid, error))
+        return false;
+
+    bool is_running = true;
+    int64_t next_check = 0;
+    int64_t kill_time = INT64_MAX;
+    uint64_t shown = 0;
+    for (;;) {
+        drain_step(drain);
+        const int64_t now = g_get_monotonic_time();
+        if (now < next_check)
+            continue;
+        next_check = now + CHECK_MICROSECONDS;
+        /* Ctrl-C has reached the program too, which gets a moment to tidy up. */
+        if (kill_time == INT64_MAX && (monitor_is_stopped(monitor) || engine_has_failed(engine)))
+            kill_time = now + GRACE_MICROSECONDS;
+        if (now >= kill_time) {
+            drain_kill_writers(drain);
+            if (is_running)
+                kill(ending->pid, SIGKILL);
+        }
+        is_running = is_running && waitpid(ending->pid, &ending->status, WNOHANG) == 0;
+        if (!is_running && !drain_has_writers(drain))
+            break;
+        /* A program that waits, perhaps at a prompt, is left alone with the terminal. */
+        if (engine_progress(engine) != shown)
+            show_progress(monitor, engine, is_running);
+        shown = engine_progress(engine);
+    }
+    ending->was_stopped = monitor_is_stopped(monitor);
+    return true;
+}

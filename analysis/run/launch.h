@@ -1,0 +1,21 @@
+/* Starts a program, and drains it until it and all its recording children have ended. */
+#pragma once
+
+#include "ir/monitor.h"
+#include "run/drain.h"
+
+typedef struct {
+    const char *executable;
+    const GPtrArray *arguments;
+    bool output_to_stderr;
+} Launch;
+
+typedef struct {
+    int status; /* from waitpid */
+    bool was_stopped; /* at the monitor's wish */
+    int32_t pid;
+} Ending;
+
+/* The program keeps reuseview's standard input, working directory and environment. */
+bool launch_and_drain(const Launch *launch, Drain *drain, const Engine *engine, Monitor *monitor,
+                      Ending *ending, GError **error);
