@@ -1,0 +1,14 @@
+/* Reads the values of --cache and --levels. */
+#pragma once
+
+#include "report/report.h"
+
+#define DEFAULT_CACHE "32K:8:64"
+#define DEFAULT_LEVELS "32K,1M,32M"
+
+/* SIZE[:WAYS[:LINE]], or "host". */
+bool caches_parse(const char *text, Geometry *cache, GError **error);
+
+/* SIZE[:WAYS],... into `levels`, which has room for REPORT_MAX_LEVELS. */
+bool caches_parse_levels(const char *text, uint32_t line_size, Geometry *levels, uint32_t *count,
+                         GError **error);

@@ -1,0 +1,116 @@
+/* Prints messages and progress. */
+#include "cli/console.h"
+
+#include "tui/grid.h"
+
+#include <stdio.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+enum { FIRST_MICROSECONDS = 500000, EVERY_MICROSECONDS = 200000 };
+
+static volatile sig_atomic_t stop_signal;
+
+static void note_stop(int number)
+{
+    if (stop_signal == 0 || number != SIGINT)
+        stop_signal = number;
+}
+
+/* Unlike an ignored signal, a handled one is not passed on to the programs that reuseview starts. */
+static void do_nothing(int number)
+{
+    (void)number;
+}
+
+static void print_harmlessly(const char *text, bool keeps_layout)
+{
+    g_autofree char *valid = g_utf8_make_valid(text, -1);
+    g_autoptr(GString) safe = g_string_new(NULL);
+    for (const char *at = valid; *at; at = g_utf8_next_char(at)) {
+        const gunichar character = g_utf8_get_char(at);
+        if (character_made_harmless(character) == character || (keeps_layout && strchr("\n\t", *at)))
+            g_string_append_unichar(safe, character);
+        else
+            g_string_append_printf(safe, character < 0x80 ? "\\x%02x" : "\\u%04x", character);
+    }
+    (void)fputs(safe->str, stderr);
+}
+
+void console_say(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *text = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    (void)fputs("reuseview: ", stderr);
+    print_harmlessly(text, false);
+    (void)fputc('\n', stderr);
+}
+
+/* Progress stands at the right end of the cursor's line, and the cursor stays where it was. So the
+ * program's own output and prompts go on undisturbed. */
+static void show_at_right(Console *console, const char *text)
+{
+    struct winsize size = {0};
+    const int32_t columns = ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
+    const int32_t width = MIN(columns - 1, MAX(console->shown_width, (int32_t)strlen(text)));
+    (void)fprintf(stderr, "\0337\033[%dG%*.*s\0338", columns - width, width, width, text);
+    console->shown_width = (int32_t)strlen(text);
+}
+
+static void show_progress(Monitor *monitor, const char *activity)
+{
+    Console *console = (Console *)monitor;
+    const int64_t now = g_get_monotonic_time();
+    if (now < console->next_update)
+        return;
+    console->next_update = now + EVERY_MICROSECONDS;
+    const pid_t foreground = tcgetpgrp(STDERR_FILENO);
+    if (!isatty(STDERR_FILENO) || (foreground > 0 && foreground != getpgrp()) || g_strcmp0(g_getenv("TERM"), "dumb") == 0)
+        return;
+    g_autofree char *text = g_strdup_printf("[%s]", activity);
+    show_at_right(console, text);
+}
+
+void console_end_progress(Console *console)
+{
+    if (console->shown_width > 0)
+        show_at_right(console, "");
+    console->next_update = g_get_monotonic_time() + FIRST_MICROSECONDS;
+}
+
+static void relay(Monitor *monitor, const char *text)
+{
+    console_end_progress((Console *)monitor);
+    print_harmlessly(text, true);
+}
+
+void console_init(Console *console)
+{
+    *console = (Console){.monitor = {show_progress, relay, &stop_signal}};
+    console_end_progress(console);
+    const struct sigaction stop = {.sa_handler = note_stop};
+    const struct sigaction go_on = {.sa_handler = do_nothing};
+    struct sigaction hangup;
+    sigaction(SIGINT, &stop, NULL);
+    sigaction(SIGTERM, &stop, NULL);
+    /* Under nohup, a hangup stays ignored. */
+    if (sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler != SIG_IGN)
+        sigaction(SIGHUP, &stop, NULL);
+    sigaction(SIGPIPE, &go_on, NULL);
+    sigaction(SIGXFSZ, &go_on, NULL);
+    (void)signal(SIGCHLD, SIG_DFL);
+}
+
+int console_stop_signal(void)
+{
+    return stop_signal;
+}
+
+void console_forget_interrupt(void)
+{
+    if (stop_signal == SIGINT)
+        stop_signal = 0;
+}

@@ -1,0 +1,30 @@
+/* Standard error and the signals that stop work. Nothing here sends a user's control characters to
+ * the terminal. */
+#pragma once
+
+#include "ir/monitor.h"
+
+#include <glib.h>
+#include <stdint.h>
+
+/* A Monitor that shows progress, if standard error is a terminal. */
+typedef struct {
+    Monitor monitor;
+    int64_t next_update;
+    int32_t shown_width;
+} Console;
+
+/* Also makes SIGINT, SIGTERM and SIGHUP ask for a stop instead of killing. */
+void console_init(Console *console);
+
+/* Takes the progress off the screen. The next appears only if the work takes a while. */
+void console_end_progress(Console *console);
+
+/* One line, after "reuseview: ". */
+void console_say(const char *format, ...) G_GNUC_PRINTF(1, 2);
+
+/* The signal that has asked for a stop, or 0. */
+int console_stop_signal(void);
+
+/* Forgets a Ctrl-C that has had its effect. Other signals stand. */
+void console_forget_interrupt(void);

@@ -1,0 +1,196 @@
+/* Splits the command line into compiler flags, reuseview's options, inputs and arguments. */
+#include "cli/options.h"
+
+#include "cli/caches.h"
+#include "debuginfo/failure.h"
+#include "debuginfo/spelling.h"
+
+#include <string.h>
+
+enum { MOST_JOBS = 1024 };
+
+const char *options_help(void)
+{
+    return "Shows why a C program misses the cache.\n"
+           "\n"
+           "  reuseview prog.c                        build, run and browse\n"
+           "  reuseview -DN=500 a.c b.c -- input.txt  with compiler flags and arguments\n"
+           "  reuseview prog.c --json report.json     save a report\n"
+           "  reuseview report.json                   browse a saved report\n"
+           "\n"
+           "Usage: reuseview [OPTIONS] FILE.c... [-- ARGUMENTS]    (.ll and .bc files too)\n"
+           "\n"
+           "Analysis\n"
+           "  --cache SIZE[:WAYS[:LINE]]  the cache to simulate; default 32K:8:64. WAYS may\n"
+           "                              be 'full'; 'host' is this machine's L1\n"
+           "  --function NAME             count only accesses made during calls of NAME\n"
+           "  --histogram exact           give each distance a bin of its own\n"
+           "  --levels SIZE[:WAYS],...    caches to estimate hit rates for; default\n"
+           "                              " DEFAULT_LEVELS "\n"
+           "  --jobs N                    threads to use; default all cores\n"
+           "  -I -D -U -L -l -O -std= -f... -m... -W... -pthread    go to the compiler\n"
+           "\n"
+           "Output, instead of the browser (- is standard output)\n"
+           "  --text                      the ranking and the arrows; the default in a pipe\n"
+           "  --json FILE                 the whole report\n"
+           "  --png FILE                  the map of hits and misses\n"
+           "\n"
+           "Looks\n"
+           "  --theme NAME|FILE           dark, light, colour-blind-safe, monochrome, or yours\n"
+           "  --ascii                     draw with ASCII only\n"
+           "\n"
+           "  -h, --help     --version\n"
+           "\n"
+           "In the browser, ? lists the keys. Exit status: 0 done, 2 an error, 3 a partial\n"
+           "report because a signal or Ctrl-C ended the program.\n";
+}
+
+static bool takes_separate_value(const char *flag)
+{
+    static const char *const flags[] = {"-I", "-D", "-U", "-L", "-l", "-include", "-imacros", "-isystem",
+                                        "-iquote", "-idirafter", "-Xlinker", "-Xclang", "-mllvm", NULL};
+    return g_strv_contains(flags, flag);
+}
+
+static bool is_compiler_flag(const char *word)
+{
+    static const char *const prefixes[] = {"-I", "-D", "-U", "-L", "-l", "-O", "-std=", "--std=", "-f", "-m", "-W", "-g", "-i", "-X"};
+    static const char *const flags[] = {"-pthread", "-w", "-ansi", "-pedantic", "-pedantic-errors", "-pipe", "-static", "-pie", "-no-pie", "-rdynamic", NULL};
+    for (size_t i = 0; i < G_N_ELEMENTS(prefixes); i++)
+        if (g_str_has_prefix(word, prefixes[i]))
+            return true;
+    return g_strv_contains(flags, word);
+}
+
+/* The values that are checked after GOption has collected them. */
+typedef struct {
+    char *cache;
+    char *histogram;
+    char *jobs;
+    gboolean text, ascii, help, version;
+} Values;
+
+static const GOptionEntry *find_entry(const GOptionEntry *entries, const char *word)
+{
+    const size_t length = strcspn(word, "=");
+    for (const GOptionEntry *entry = entries; entry->long_name; entry++) {
+        const bool is_long = g_str_has_prefix(word, "--") && length == 2 + strlen(entry->long_name) &&
+                             strncmp(word + 2, entry->long_name, length - 2) == 0;
+        if (is_long || (word[1] == entry->short_name && word[1] && !word[2]))
+            return entry;
+    }
+    return NULL;
+}
+
+static bool refuse_option(const GOptionEntry *entries, const char *word, GError **error)
+{
+    g_autofree char *name = g_strndup(word + strspn(word, "-"), strcspn(word + strspn(word, "-"), "="));
+    Suggestion suggestion = {.typed = name};
+    for (const GOptionEntry *entry = entries; entry->long_name; entry++)
+        suggestion_consider(&suggestion, entry->long_name);
+    if (suggestion.best)
+        return FAIL(error, "unknown option %s; did you mean --%s?", word, suggestion.best);
+    return FAIL(error, "unknown option %s; the program's own arguments go after --, and --help lists the options", word);
+}
+
+/* Leaves reuseview's own options in `own`, for GOption, which could not tell them from the rest. */
+static bool sort_words(Options *options, char **words, const GOptionEntry *entries, GPtrArray *own, GError **error)
+{
+    for (; *words && strcmp(*words, "--") != 0; words++) {
+        const char *word = *words;
+        const bool is_option = word[0] == '-' && word[1];
+        const GOptionEntry *entry = is_option ? find_entry(entries, word) : NULL;
+        if (is_option && !entry && !is_compiler_flag(word))
+            return refuse_option(entries, word, error);
+        GPtrArray *list = entry ? own : is_option ? options->compiler_flags : options->inputs;
+        g_ptr_array_add(list, g_strdup(word));
+        if (entry ? entry->arg == G_OPTION_ARG_NONE || strchr(word, '=') : !takes_separate_value(word))
+            continue;
+        if (!words[1] || (entry && g_str_has_prefix(words[1], "--")))
+            return FAIL(error, "%s needs a value", word);
+        g_ptr_array_add(list, g_strdup(*++words));
+    }
+    while (*words && *++words)
+        g_ptr_array_add(options->arguments, g_strdup(*words));
+    return true;
+}
+
+static bool check_values(Options *options, const Values *values, GError **error)
+{
+    guint64 jobs = g_get_num_processors();
+    if (values->jobs && !g_ascii_string_to_unsigned(values->jobs, 10, 1, MOST_JOBS, &jobs, NULL))
+        return FAIL(error, "--jobs %s: give a number from 1 to %d", values->jobs, MOST_JOBS);
+    if (values->histogram && strcmp(values->histogram, "exact") != 0)
+        return FAIL(error, "--histogram %s: the only value is 'exact'", values->histogram);
+    options->jobs = (uint32_t)jobs;
+    options->exact_histogram = values->histogram != NULL;
+    options->wants_text = values->text;
+    options->is_ascii = values->ascii;
+    options->wants_help = values->help;
+    options->wants_version = values->version;
+    options->analysis_option = values->cache                     ? "--cache"
+                               : values->histogram               ? "--histogram"
+                               : options->function               ? "--function"
+                               : options->compiler_flags->len > 0 ? options->compiler_flags->pdata[0]
+                               : options->arguments->len > 0      ? "--"
+                                                                  : NULL;
+    return caches_parse(values->cache ? values->cache : DEFAULT_CACHE, &options->cache, error);
+}
+
+static bool parse(Options *options, char **words, Values *values, GError **error)
+{
+    /* As file names, values are taken as they are, whatever the locale. */
+    const GOptionEntry entries[] = {
+        {"cache", 0, 0, G_OPTION_ARG_FILENAME, &values->cache, NULL, NULL},
+        {"function", 0, 0, G_OPTION_ARG_FILENAME, &options->function, NULL, NULL},
+        {"histogram", 0, 0, G_OPTION_ARG_FILENAME, &values->histogram, NULL, NULL},
+        {"levels", 0, 0, G_OPTION_ARG_FILENAME, &options->levels, NULL, NULL},
+        {"jobs", 0, 0, G_OPTION_ARG_FILENAME, &values->jobs, NULL, NULL},
+        {"json", 0, 0, G_OPTION_ARG_FILENAME, &options->json_path, NULL, NULL},
+        {"png", 0, 0, G_OPTION_ARG_FILENAME, &options->png_path, NULL, NULL},
+        {"theme", 0, 0, G_OPTION_ARG_FILENAME, &options->theme, NULL, NULL},
+        {"text", 0, 0, G_OPTION_ARG_NONE, &values->text, NULL, NULL},
+        {"ascii", 0, 0, G_OPTION_ARG_NONE, &values->ascii, NULL, NULL},
+        {"help", 'h', 0, G_OPTION_ARG_NONE, &values->help, NULL, NULL},
+        {"version", 0, 0, G_OPTION_ARG_NONE, &values->version, NULL, NULL},
+        {0}};
+    g_autoptr(GPtrArray) own = g_ptr_array_new_with_free_func(g_free);
+    g_ptr_array_add(own, g_strdup("reuseview"));
+    if (!sort_words(options, words, entries, own, error))
+        return false;
+    g_ptr_array_add(own, NULL);
+    g_auto(GStrv) own_words = g_strdupv((char **)own->pdata);
+    g_autoptr(GOptionContext) context = g_option_context_new(NULL);
+    g_option_context_set_help_enabled(context, FALSE);
+    g_option_context_add_main_entries(context, entries, NULL);
+    return g_option_context_parse_strv(context, &own_words, error) && check_values(options, values, error);
+}
+
+Options *options_parse(char **words, GError **error)
+{
+    g_autoptr(Options) options = g_new0(Options, 1);
+    options->inputs = g_ptr_array_new_with_free_func(g_free);
+    options->compiler_flags = g_ptr_array_new_with_free_func(g_free);
+    options->arguments = g_ptr_array_new_with_free_func(g_free);
+    Values values = {0};
+    const bool is_parsed = parse(options, words, &values, error);
+    g_free(values.cache);
+    g_free(values.histogram);
+    g_free(values.jobs);
+    return is_parsed ? g_steal_pointer(&options) : NULL;
+}
+
+void options_free(Options *options)
+{
+    if (!options)
+        return;
+    g_ptr_array_unref(options->inputs);
+    g_ptr_array_unref(options->compiler_flags);
+    g_ptr_array_unref(options->arguments);
+    g_free(options->function);
+    g_free(options->levels);
+    g_free(options->json_path);
+    g_free(options->png_path);
+    g_free(options->theme);
+    g_free(options);
+}

@@ -1,0 +1,13 @@
+/* Output files, which are written whole or not at all. "-" is standard output. */
+#pragma once
+
+#include <glib.h>
+#include <stdbool.h>
+
+/* Whether the path means standard output, also by another name such as /dev/stdout. */
+bool output_is_standard(const char *path);
+
+/* Finds out, without touching the file, whether it could be written and is none of the inputs. */
+bool output_check(const char *path, const GPtrArray *inputs, GError **error);
+
+bool output_write(const char *path, const void *bytes, size_t size, GError **error);

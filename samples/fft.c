@@ -1,0 +1,49 @@
+/* A two-dimensional fast Fourier transform, whose sizes are powers of two.
+ *
+ * The elements of a column lie a power of two apart, so they all fall into the same few sets and
+ * evict each other, although a column would fit in the cache. With -DPAD=4 each row is one line
+ * longer, and the column spreads over the sets. */
+#include <complex.h>
+#include <math.h>
+#include <stddef.h>
+#include <stdio.h>
+
+#ifndef N
+#define N 256
+#endif
+#ifndef PAD
+#define PAD 0
+#endif
+
+static _Alignas(64) double complex grid[N][N + PAD];
+
+/* Transforms N elements that lie `stride` apart. The result is in bit-reversed order. */
+static void transform(double complex *x, size_t stride)
+{
+    for (size_t half = N / 2; half > 0; half /= 2) {
+        const double complex turn = cexp(-I * acos(-1) / (double)half);
+        for (size_t start = 0; start < N; start += 2 * half) {
+            double complex twiddle = 1;
+            for (size_t i = start; i < start + half; i++) {
+                const double complex a = x[i * stride];
+                const double complex b = x[(i + half) * stride];
+                x[i * stride] = a + b;
+                x[(i + half) * stride] = (a - b) * twiddle;
+                twiddle *= turn;
+            }
+        }
+    }
+}
+
+int main(void)
+{
+    for (int row = 0; row < N; row++)
+        for (int column = 0; column < N; column++)
+            grid[row][column] = (row + 3 * column) % 5;
+    for (int row = 0; row < N; row++)
+        transform(grid[row], 1);
+    for (int column = 0; column < N; column++)
+        transform(&grid[0][column], N + PAD);
+    printf("%.0f\n", creal(grid[0][0]));
+    return 0;
+}

@@ -1,0 +1,103 @@
+/* Gathers the lines around references into excerpts. */
+#include "tui/excerpts.h"
+
+#include "tui/code.h"
+
+#include <string.h>
+
+static int compare_excerpts(const void *left, const void *right)
+{
+    const Excerpt *a = left;
+    const Excerpt *b = right;
+    return compare_numbers(place_key(a->file, a->first), place_key(b->file, b->first));
+}
+
+void excerpts_normalize(GArray *excerpts, bool fills_gaps)
+{
+    g_array_sort(excerpts, compare_excerpts);
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < excerpts->len; i++) {
+        const Excerpt next = g_array_index(excerpts, Excerpt, i);
+        Excerpt *last = kept > 0 ? &g_array_index(excerpts, Excerpt, kept - 1) : NULL;
+        if (last && last->file == next.file && next.first <= last->last + 1 + fills_gaps)
+            last->last = MAX(last->last, next.last);
+        else
+            g_array_index(excerpts, Excerpt, kept++) = next;
+    }
+    g_array_set_size(excerpts, kept);
+}
+
+static void add_line(GArray *excerpts, const Scene *scene, uint32_t file, uint32_t line, uint32_t context)
+{
+    const Source *source = report_file(scene->report, file)->source;
+    Excerpt excerpt = {file, line, line};
+    if (source && line > 0 && line <= source_line_count(source))
+        excerpt = (Excerpt){file, line - MIN(line - 1, context), MIN(line + context, source_line_count(source))};
+    g_array_append_val(excerpts, excerpt);
+}
+
+/* Whether the line's first token is a keyword that begins a loop. Blank lines have no token. */
+static bool read_first_token(const Source *source, uint32_t line, bool *begins_loop)
+{
+    const uint32_t index = source_token_at(source, source_line_start(source, line));
+    if (index == source->tokens->len)
+        return false;
+    const Token token = g_array_index(source->tokens, Token, index);
+    const char *word = source->text + token.start;
+    *begins_loop = token.kind == TOKEN_KEYWORD && (g_str_has_prefix(word, "for") || g_str_has_prefix(word, "while") || g_str_has_prefix(word, "do"));
+    return token.start < source_line_end(source, line) && token.kind != TOKEN_COMMENT && token.kind != TOKEN_DIRECTIVE && *word != '{';
+}
+
+/* The loops around a line are the loop statements above it with ever less indentation. */
+static void add_structure(GArray *excerpts, const Scene *scene, const Reference *reference)
+{
+    const Source *source = report_file(scene->report, reference->file)->source;
+    uint32_t line = reference_shown_line(reference);
+    if (!source || reference->function_line == 0 || line == 0 || line > source_line_count(source))
+        return;
+    add_line(excerpts, scene, reference->file, reference->function_line, 0);
+    for (int32_t indentation = code_indentation(source, line); line > reference->function_line && indentation > 0; line--) {
+        bool begins_loop = false;
+        if (code_indentation(source, line) >= indentation || !read_first_token(source, line, &begins_loop))
+            continue;
+        indentation = code_indentation(source, line);
+        if (begins_loop)
+            add_line(excerpts, scene, reference->file, line, 0);
+    }
+}
+
+static void add_reference(GArray *excerpts, const Scene *scene, uint32_t position, Detail detail)
+{
+    const Reference *reference = &scene->report->references[position];
+    add_line(excerpts, scene, reference->file, reference_shown_line(reference), detail.context);
+    if (detail.has_structure)
+        add_structure(excerpts, scene, reference);
+}
+
+static void add_pair(GArray *excerpts, const Scene *scene, uint32_t position, Detail detail)
+{
+    const Pair *pair = &scene->report->pairs[position];
+    add_reference(excerpts, scene, pair->use, detail);
+    add_reference(excerpts, scene, pair->reuse, detail);
+    if (detail.has_structure && pair->carrier.file != REPORT_NONE && pair->carrier.is_loop)
+        add_line(excerpts, scene, pair->carrier.file, pair->carrier.line, 0);
+}
+
+GArray *excerpts_that_matter(const Scene *scene, Detail detail)
+{
+    const Report *report = scene->report;
+    GArray *excerpts = g_array_new(FALSE, FALSE, sizeof(Excerpt));
+    for (uint32_t i = 0, count = scene_drawn_pairs(scene); i < count; i++)
+        add_pair(excerpts, scene, scene->ranking->pairs[i].pair, detail);
+    if (scene->pair != REPORT_NONE)
+        add_pair(excerpts, scene, scene->pair, detail);
+    else if (scene->reference != REPORT_NONE)
+        add_reference(excerpts, scene, scene->reference, detail);
+    const uint64_t misses = counts_misses(&report->counts);
+    for (uint32_t i = 0; detail.has_misses && i < report->reference_count; i++)
+        if (misses > 0 && report->references[i].counts.of[OUTCOME_COLD] < counts_misses(&report->references[i].counts) &&
+            ratio(counts_misses(&report->references[i].counts), misses) >= REPORT_DRAWN_SHARE)
+            add_reference(excerpts, scene, i, detail);
+    excerpts_normalize(excerpts, detail.has_structure);
+    return excerpts;
+}

@@ -1,0 +1,306 @@
+/* Draws a listing's code, with the underlines, notes and stubs that belong to its arrows. */
+#include "tui/code.h"
+#include "tui/gutter.h"
+#include "tui/phrases.h"
+#include "tui/widgets.h"
+
+#include <string.h>
+
+/* How many lines away from its arrow's line an expression may begin or end, and be coloured. */
+enum { SPAN_REACH = 4, SEPARATOR_WIDTH = 3 };
+
+/* One row being drawn. */
+typedef struct {
+    const Listing *listing;
+    const Scene *scene;
+    const ListingView *view;
+    int32_t index;
+    const Row *row;
+    const Source *source; /* NULL if the row's line has no text */
+    Pane pane;            /* to the right of the line numbers */
+    int32_t shift;
+    int32_t rows_shown;
+} Drawing;
+
+static int32_t number_width(const Listing *listing)
+{
+    int32_t width = 2;
+    for (uint32_t line = listing->last_line; line >= 10; line /= 10)
+        width++;
+    return width;
+}
+
+int32_t listing_gutter_width(const Listing *listing, bool shows_misses)
+{
+    return gutter_width(listing, shows_misses) + number_width(listing) + SEPARATOR_WIDTH;
+}
+
+static const Pair *pair_of(const Drawing *drawing, const Arrow *arrow)
+{
+    return &drawing->scene->report->pairs[arrow->ranked->pair];
+}
+
+static bool find_expression(const Drawing *drawing, uint32_t position, Highlight *part)
+{
+    const Reference *reference = &drawing->scene->report->references[position];
+    return reference->file == drawing->row->file &&
+           code_find_expression(drawing->scene->report, reference, drawing->row->line, part);
+}
+
+/* The reference that a row below the code underlines, or REPORT_NONE. */
+static uint32_t underlined_reference(const Drawing *drawing, const Row *row)
+{
+    if (row->kind == ROW_USE)
+        return drawing->scene->report->pairs[drawing->scene->pair].use;
+    if (row->kind == ROW_REUSE)
+        return drawing->scene->reference;
+    return row->kind == ROW_ARROW ? pair_of(drawing, listing_arrow(drawing->listing, row->arrow))->reuse : REPORT_NONE;
+}
+
+/* A long line moves left by itself until the first expression that is underlined in it shows. */
+static int32_t find_shift(const Drawing *drawing)
+{
+    const Listing *listing = drawing->listing;
+    const int32_t code_row = listing_find(listing, drawing->row->file, drawing->row->line).row;
+    const int32_t note = MAX(code_row + 1, listing_end_of_notes(listing, code_row));
+    const uint32_t reference = note < listing_length(listing) ? underlined_reference(drawing, listing_row(listing, note)) : REPORT_NONE;
+    Highlight part;
+    if (drawing->view->shift > 0 || reference == REPORT_NONE || !find_expression(drawing, reference, &part))
+        return drawing->view->shift;
+    return code_shift_to_show(code_columns(drawing->source, drawing->row->line, part), drawing->pane.width);
+}
+
+static void highlight_reference(const Drawing *drawing, GArray *highlights, uint32_t position, Style style)
+{
+    Highlight part = {.style = style};
+    if (find_expression(drawing, position, &part))
+        g_array_append_val(highlights, part);
+}
+
+static int compare_lengths(const void *left, const void *right)
+{
+    const Highlight *a = left;
+    const Highlight *b = right;
+    return compare_numbers(b->end - b->start, a->end - a->start);
+}
+
+/* The read and the write of a `+=` are one expression, and get one colour. */
+static void highlight_misses(const Drawing *drawing, GArray *highlights)
+{
+    const Scene *scene = drawing->scene;
+    const uint32_t line = drawing->row->line;
+    const ReferenceRange range = scene_references_in(scene, drawing->row->file, line - MIN(line, SPAN_REACH), line + SPAN_REACH);
+    for (uint32_t place = range.first; place < range.end;) {
+        const Reference *reference = scene_reference_at(scene, place);
+        Counts counts = {0};
+        for (; place < range.end && memcmp(&scene_reference_at(scene, place)->span, &reference->span, sizeof(Span)) == 0; place++)
+            counts_add(&counts, &scene_reference_at(scene, place)->counts);
+        const bool misses = counts_misses(&counts) > 0;
+        Highlight part = {.style = misses ? outcome_role(main_miss(&counts)) | STYLE_BOLD : ROLE_TEXT};
+        if (looks_show_kinds(scene->looks))
+            part.tint = theme_mix_misses(&scene->looks->theme, &counts);
+        if (ratio(counts_misses(&counts), counts_misses(&scene->report->counts)) >= REPORT_DRAWN_SHARE)
+            part.style |= STYLE_REVERSE;
+        if (code_find_expression(scene->report, reference, line, &part))
+            g_array_append_val(highlights, part);
+    }
+    g_array_sort(highlights, compare_lengths);
+}
+
+static void highlight_arrows(const Drawing *drawing, GArray *highlights)
+{
+    const Listing *listing = drawing->listing;
+    for (uint32_t i = 0; i < listing->arrows->len; i++)
+        highlight_reference(drawing, highlights, pair_of(drawing, listing_arrow(listing, i))->reuse, ROLE_ARROW | STYLE_UNDERLINE);
+    const Arrow *selected = listing_selected_arrow(listing);
+    if (selected)
+        highlight_reference(drawing, highlights, pair_of(drawing, selected)->use, ROLE_USE);
+    if (drawing->scene->reference != REPORT_NONE)
+        highlight_reference(drawing, highlights, drawing->scene->reference, ROLE_SELECTED);
+}
+
+static void highlight_matches(const Drawing *drawing, GArray *highlights)
+{
+    const char *text = drawing->source->text;
+    const char *end = text + source_line_end(drawing->source, drawing->row->line);
+    const char *at = text + source_line_start(drawing->source, drawing->row->line);
+    while ((at = search_in(at, (size_t)(end - at), drawing->scene->search))) {
+        const Highlight match = {(uint32_t)(at - text), (uint32_t)(at - text) + (uint32_t)strlen(drawing->scene->search), ROLE_MATCH, 0};
+        g_array_append_val(highlights, match);
+        at = text + match.end;
+    }
+}
+
+/* Without the text, the line's references stand for it. */
+static int32_t draw_references(const Drawing *drawing)
+{
+    const Row *row = drawing->row;
+    const ReferenceRange range = scene_references_in(drawing->scene, row->file, row->line, row->line);
+    Pen pen = pen_at(drawing->pane, 0, 0);
+    for (uint32_t place = range.first; place < range.end && pen.x < pen.pane.width; place++)
+        pen_print(&pen, ROLE_FAINT, "%s  ", scene_reference_at(drawing->scene, place)->text);
+    return pen.x;
+}
+
+static bool is_in_sight(const Drawing *drawing, ArrowEnd end)
+{
+    return end.is_listed && end.row >= drawing->view->top && end.row < drawing->view->top + drawing->rows_shown;
+}
+
+/* Names the far end of the row's arrow, if that cannot be seen. */
+static void draw_stub(const Drawing *drawing)
+{
+    const Arrow *arrow = listing_arrow_at(drawing->listing, drawing->index);
+    if (!arrow || drawing->row->kind != ROW_CODE)
+        return;
+    const bool is_head = arrow->head.is_listed && arrow->head.row == drawing->index;
+    const ArrowEnd far = is_head ? arrow->tail : arrow->head;
+    if (is_in_sight(drawing, far) || arrow->tail.place == arrow->head.place)
+        return;
+    g_autofree char *place = phrase_place(drawing->scene->report, (uint32_t)(far.place >> 32), (uint32_t)far.place, REPORT_NONE);
+    g_autofree char *stub = g_strdup_printf(" %s %s %s", far.row < drawing->index ? "↑" : "↓", is_head ? "from" : "to", place);
+    Pen pen = pen_at(drawing->pane, MAX(0, drawing->pane.width - text_width(stub) - 1), 0);
+    pen_print(&pen, arrow->is_selected ? ROLE_SELECTED : ROLE_ARROW, "%s ", stub);
+}
+
+static void mark_carrier(const Drawing *drawing, int32_t code_end)
+{
+    const Arrow *arrow = listing_selected_arrow(drawing->listing);
+    const Carrier *carrier = arrow ? &pair_of(drawing, arrow)->carrier : NULL;
+    Pen pen = pen_at(drawing->pane, code_end + 2, 0);
+    if (carrier && drawing->scene->ranking->is_measured && carrier->file == drawing->row->file && carrier->line == drawing->row->line)
+        pen_print(&pen, ROLE_USE, "◂ %s", pen.x + 20 <= pen.pane.width ? "carries the reuse" : "carrier");
+}
+
+static void draw_code(const Drawing *drawing)
+{
+    if (!drawing->source) {
+        mark_carrier(drawing, draw_references(drawing));
+        return;
+    }
+    g_autoptr(GArray) highlights = g_array_new(FALSE, FALSE, sizeof(Highlight));
+    if (drawing->view->shows_misses)
+        highlight_misses(drawing, highlights);
+    else
+        highlight_arrows(drawing, highlights);
+    highlight_matches(drawing, highlights);
+    mark_carrier(drawing, code_draw(drawing->pane, drawing->source, drawing->row->line, drawing->shift,
+                                    highlights, !drawing->view->shows_misses));
+}
+
+/* What may be said at an underline, from the fullest form to the shortest. */
+static GStrv word_note(const Drawing *drawing, const Reference *reference)
+{
+    const Scene *scene = drawing->scene;
+    const Row *row = drawing->row;
+    GStrv notes = g_new0(char *, 3);
+    const Arrow *arrow = row->kind == ROW_ARROW ? listing_arrow(drawing->listing, row->arrow) : listing_selected_arrow(drawing->listing);
+    const char *kind = reference->is_write ? "write" : "read";
+    if (row->kind == ROW_USE) {
+        notes[0] = g_strdup_printf("use (%s)", kind);
+    } else if (!arrow) {
+        g_autofree char *misses = phrase_misses(&reference->counts);
+        notes[0] = g_strdup_printf("%s: %s of %s", kind, misses, figure_count(counts_accesses(&reference->counts)).text);
+        notes[1] = g_steal_pointer(&misses);
+    } else {
+        const Pair *pair = pair_of(drawing, arrow);
+        const Figure distance = figure_bytes(scene_bytes(scene, arrow->ranked->mean_distance));
+        g_autofree char *use = phrase_reference(scene, pair->use, row->file);
+        if (row->kind == ROW_ARROW && pair->use != pair->reuse)
+            notes[0] = g_strdup_printf("%s %s after %s", kind, distance.text, use);
+        else if (row->kind == ROW_REUSE && scene->ranking->is_measured)
+            notes[0] = g_strdup_printf("reused (%s) after %s; %s of each line is used", kind, distance.text,
+                                       figure_whole_percent(pair->utilization).text);
+        else
+            notes[0] = g_strdup_printf("reused (%s) after %s", kind, distance.text);
+        notes[1] = g_strdup_printf("reused after %s", distance.text);
+    }
+    return notes;
+}
+
+static void draw_note(const Drawing *drawing)
+{
+    const Row *row = drawing->row;
+    const uint32_t position = underlined_reference(drawing, row);
+    const Reference *reference = &drawing->scene->report->references[position];
+    const bool is_selected = row->kind != ROW_ARROW || listing_arrow(drawing->listing, row->arrow)->is_selected;
+    const Style style = row->kind == ROW_USE ? ROLE_USE : is_selected ? ROLE_SELECTED : ROLE_ARROW;
+    const int32_t width = drawing->pane.width;
+    Highlight part;
+    Columns columns = {drawing->shift, drawing->shift};
+    if (find_expression(drawing, position, &part))
+        columns = code_columns(drawing->source, row->line, part);
+    columns = (Columns){CLAMP(columns.start - drawing->shift, 0, width), CLAMP(columns.end - drawing->shift, 0, width)};
+    Pen pen = pen_at(drawing->pane, columns.start, 0);
+    pen_repeat(&pen, style, is_selected ? U'━' : U'─', columns.end - columns.start);
+    if (row->line != reference_shown_line(reference))
+        return;
+
+    /* To the right of the underline if there is room, else to its left. */
+    g_auto(GStrv) notes = word_note(drawing, reference);
+    for (char **note = notes; *note; note++) {
+        const int32_t needed = text_width(*note) + 1;
+        const bool fits_right = columns.end + needed <= width;
+        if (fits_right || needed <= columns.start || !note[1]) {
+            pen.x = fits_right ? columns.end + 1 : needed <= columns.start ? columns.start - needed : MAX(0, width - needed);
+            pen_print(&pen, style & STYLE_ROLE, "%s", *note);
+            return;
+        }
+    }
+}
+
+static void draw_content(Drawing *drawing)
+{
+    const Row *row = drawing->row;
+    Pen pen = pen_at(drawing->pane, 0, 0);
+    if (row->kind == ROW_FOLD) {
+        pen_print(&pen, ROLE_FAINT, "%u line%s", row->count, plural(row->count));
+    } else if (row->kind == ROW_HIDDEN) {
+        pen_print(&pen, ROLE_FAINT, "%u more arrow%s here; select %s in the list", row->count,
+                  row->count == 1 ? " ends" : "s end", row->count == 1 ? "it" : "them");
+    } else {
+        drawing->shift = find_shift(drawing);
+        if (row->kind == ROW_CODE)
+            draw_code(drawing);
+        else
+            draw_note(drawing);
+        draw_stub(drawing);
+    }
+}
+
+static void draw_row(Drawing *drawing, Pane pane)
+{
+    const Row *row = drawing->row;
+    const ReportFile *file = report_file(drawing->scene->report, row->file);
+    if (row->kind == ROW_TITLE) {
+        pane_rule(pane_part(pane, 1, 0, pane.width, 1), file->path);
+        return;
+    }
+    const bool has_cursor = drawing->index == drawing->view->cursor;
+    g_autofree char *number = row->kind == ROW_CODE && row->line > 0 ? g_strdup_printf("%u", row->line) : g_strdup("");
+    Pen pen = pen_at(pane, 0, 0);
+    pen_right(&pen, has_cursor ? ROLE_SELECTED : ROLE_FAINT, number_width(drawing->listing), number);
+    pen_put(&pen, ROLE_SELECTED, has_cursor ? U'▸' : ' ');
+    pen_put(&pen, ROLE_RULE, row->kind == ROW_FOLD ? U'⋮' : U'│');
+    drawing->pane = pane_part(pane, pen.x + 1, 0, pane.width, 1);
+    drawing->source = file->source && row->line > 0 && row->line <= source_line_count(file->source) ? file->source : NULL;
+    draw_content(drawing);
+}
+
+void listing_draw(const Listing *listing, Pane pane, ListingView view)
+{
+    const int32_t gutter = gutter_width(listing, view.shows_misses);
+    if (view.shows_misses)
+        gutter_draw_misses(listing, pane, view.top);
+    else
+        gutter_draw_arrows(listing, pane, view.top);
+    for (int32_t y = 0; y < pane.height && view.top + y < listing_length(listing); y++) {
+        Drawing drawing = {.listing = listing,
+                           .scene = listing->scene,
+                           .view = &view,
+                           .index = view.top + y,
+                           .row = listing_row(listing, view.top + y),
+                           .rows_shown = pane.height};
+        draw_row(&drawing, pane_part(pane, gutter, y, pane.width, 1));
+    }
+}

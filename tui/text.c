@@ -1,0 +1,128 @@
+/* Draws the parts of the text report on grids, and joins them. */
+#include "tui/text.h"
+
+#include "tui/code.h"
+#include "tui/excerpts.h"
+#include "tui/phrases.h"
+#include "tui/tables.h"
+
+enum { WIDTH = 100, WIDEST = 200, FEWEST_PAIRS = 5, MOST_REFERENCES = 5, LANES = 40 };
+
+typedef struct {
+    Scene scene;
+    GString *text;
+} Page;
+
+static void add_grid(Page *page, const Grid *grid)
+{
+    grid_append_text(grid, page->scene.looks->is_ascii, page->text);
+}
+
+/* A paragraph is one line, for whoever searches the log. */
+static G_GNUC_PRINTF(2, 3) void add_line(Page *page, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *line = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    g_autoptr(Grid) grid = grid_new(text_width(line) + 1, 1);
+    pane_paragraph(grid_pane(grid), ROLE_TEXT, line);
+    add_grid(page, grid);
+}
+
+static void add_summary(Page *page)
+{
+    const Report *report = page->scene.report;
+    const Counts *counts = &report->counts;
+    g_autofree char *cache = phrase_cache(report->cache);
+    add_line(page, "reuseview: %s, %s%s; cache %s%s%s", report->method, report->is_exact ? "exact" : "estimated",
+             report->is_complete ? "" : ", partial", cache, report->function ? "; only during calls of " : "",
+             report->function ? report->function : "");
+    add_line(page, "%s accesses, %s long reuses, %s misses (%s): %s cold, %s capacity, %s conflict",
+             figure_exact(counts_accesses(counts)).text, figure_exact(report->long_reuses).text,
+             figure_exact(counts_misses(counts)).text, figure_percent(ratio(counts_misses(counts), counts_accesses(counts))).text,
+             figure_exact(counts->of[OUTCOME_COLD]).text, figure_exact(counts->of[OUTCOME_CAPACITY]).text,
+             figure_exact(counts->of[OUTCOME_CONFLICT]).text);
+    for (uint32_t i = 0; i < report->warnings->len; i++)
+        add_line(page, "warning: %s", (const char *)report->warnings->pdata[i]);
+}
+
+static void add_ranking(Page *page)
+{
+    const Scene *scene = &page->scene;
+    const Ranking *ranking = scene->ranking;
+    const uint32_t shown = MIN(ranking->count, MAX(FEWEST_PAIRS, scene_drawn_pairs(scene)));
+    int32_t width = WIDTH;
+    for (uint32_t i = 0; i < shown; i++) {
+        g_autofree char *name = phrase_pair(scene, ranking->pairs[i].pair, phrase_only_file(scene));
+        width = CLAMP(text_width(name) + TABLE_PAIR_FIGURES_WIDTH, width, WIDEST);
+    }
+    g_autoptr(Grid) grid = grid_new(width, (int32_t)shown + 1);
+    table_draw_pairs(scene, grid_pane(grid), (TableView){.cursor = -1});
+    add_grid(page, grid);
+    double rest = 0;
+    for (uint32_t i = shown; i < ranking->count; i++)
+        rest += ranking->pairs[i].share;
+    if (shown < ranking->count)
+        add_line(page, "  and %u more pair%s, with %s together", ranking->count - shown,
+                 plural(ranking->count - shown), figure_percent(rest).text);
+    g_autofree char *explanation = phrase_explain_pair(scene, &ranking->pairs[0]);
+    add_line(page, "%s", "");
+    add_line(page, "%s", explanation);
+}
+
+static void add_arrows(Page *page)
+{
+    g_autoptr(GArray) excerpts = excerpts_that_matter(&page->scene, (Detail){.context = 1, .has_structure = true});
+    g_autoptr(Listing) listing = listing_new(&page->scene, excerpts,
+        (ListingOptions){.lane_limit = LANES, .has_arrows = true, .explains_all = true, .shows_folds = true, .titles_first_file = true});
+    int32_t widest = 0;
+    for (int32_t i = 0; i < listing_length(listing); i++) {
+        const Row *row = listing_row(listing, i);
+        const Source *source = report_file(page->scene.report, row->file)->source;
+        if (row->kind == ROW_CODE && source && row->line > 0 && row->line <= source_line_count(source))
+            widest = MAX(widest, code_width(source, row->line));
+    }
+    const int32_t width = CLAMP(listing_gutter_width(listing, false) + widest, WIDTH, WIDEST);
+    g_autoptr(Grid) grid = grid_new(width, listing_length(listing) + 1);
+    Pane pane = grid_pane(grid);
+    Pen pen = pen_at(pane_take_top(&pane, 1), 0, 0);
+    pen_print(&pen, ROLE_TEXT, " share used");
+    listing_draw(listing, pane, (ListingView){.cursor = -1});
+    add_line(page, "%s", "");
+    add_grid(page, grid);
+}
+
+/* Conflict misses belong to no long reuse, so only this table shows where they happen. */
+static void add_references(Page *page)
+{
+    g_autoptr(GArray) entries = table_list(&page->scene, false, SORT_MISSES);
+    int32_t shown = 0;
+    while (shown < MIN(MOST_REFERENCES, (int32_t)entries->len) && counts_misses(&g_array_index(entries, TableEntry, shown).counts) > 0)
+        shown++;
+    if (shown == 0)
+        return;
+    g_autoptr(Grid) grid = grid_new(WIDTH - 1, shown + 1);
+    table_draw_entries(&page->scene, grid_pane(grid), (TableView){.cursor = -1}, entries, false, SORT_MISSES);
+    add_line(page, "%s", "");
+    add_grid(page, grid);
+}
+
+GString *text_report(const Report *report, bool is_ascii)
+{
+    const Looks looks = {.is_ascii = is_ascii};
+    Page page = {.text = g_string_new(NULL)};
+    scene_init(&page.scene, report, &looks);
+    add_summary(&page);
+    add_line(&page, "%s", "");
+    if (page.scene.ranking->count > 0) {
+        add_ranking(&page);
+        add_arrows(&page);
+    } else {
+        g_autofree char *text = phrase_no_long_reuse(&page.scene);
+        add_line(&page, "%s", text);
+    }
+    add_references(&page);
+    scene_clear(&page.scene);
+    return page.text;
+}

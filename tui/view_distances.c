@@ -1,0 +1,210 @@
+/* The Distances view: the histogram of reuse distances over the miss-ratio curve, on one axis of
+ * sizes. Heights grow with the square root, so that a few percent still show. */
+#include "tui/phrases.h"
+#include "tui/view.h"
+#include "tui/widgets.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { AXIS_WIDTH = 7, MAX_SLOTS = 64, WIDEST_SLOT = 9 };
+
+/* Slot 0 holds distance 0, and slot s the distances from 2^(s-1) lines up to twice that. */
+typedef struct {
+    const Scene *scene;
+    int32_t slots;
+    int32_t slot_width;
+} Axis;
+
+static int32_t slot_of(uint64_t lines)
+{
+    return lines == 0 ? 0 : 64 - __builtin_clzll(lines);
+}
+
+static Axis make_axis(const Scene *scene, int32_t width)
+{
+    const Report *report = scene->report;
+    uint64_t largest = MAX(report->longest_distance, scene->ranking->cache_lines);
+    for (uint32_t i = 0; i < report->level_count; i++)
+        largest = MAX(largest, geometry_lines(report->levels[i]));
+    const int32_t slots = slot_of(largest) + 1;
+    return (Axis){scene, slots, CLAMP((width - AXIS_WIDTH - 1) / slots, 1, WIDEST_SLOT)};
+}
+
+static int32_t column_of(const Axis *axis, uint64_t lines)
+{
+    return AXIS_WIDTH + (int32_t)lround((1 + log2((double)lines)) * axis->slot_width);
+}
+
+static void sum_slots(const Histogram *histogram, uint64_t *counts)
+{
+    for (uint32_t i = 0; i < histogram->count; i++)
+        counts[slot_of(histogram->bins[i].mean)] += histogram->bins[i].count;
+}
+
+/* A column of blocks on the pane's floor, whose lowest `marked` part is in the selected style. */
+static int32_t draw_column(Pane pane, int32_t x, double height, double marked, Style style, bool marks_by_glyph)
+{
+    static const gunichar eighths[] = U" ▁▂▃▄▅▆▇█";
+    const int32_t total = MAX((int32_t)lround(height * pane.height * 8), height > 0);
+    const int32_t cells = (total + 7) / 8;
+    const int32_t marked_cells = marked > 0.995 ? cells : marked > 0 ? MAX(1, (int32_t)lround(marked * total / 8)) : 0;
+    for (int32_t cell = 0; cell < cells; cell++) {
+        const bool is_marked = cell < marked_cells;
+        pane_put(pane, x, pane.height - 1 - cell, is_marked && marks_by_glyph ? U'▓' : eighths[MIN(8, total - 8 * cell)],
+                 is_marked ? ROLE_SELECTED : style);
+    }
+    return cells;
+}
+
+static bool is_blank(Pane pane, int32_t x, int32_t y, int32_t width)
+{
+    for (int32_t i = -1; i <= width; i++)
+        if (pane_cell(pane, x + i, y) && pane_cell(pane, x + i, y)->glyph != ' ' && pane_cell(pane, x + i, y)->glyph != U'┊')
+            return false;
+    return true;
+}
+
+static void label_if_room(Pane pane, int32_t x, int32_t y, Style style, const char *text)
+{
+    Pen pen = pen_at(pane, x, y);
+    if (is_blank(pane, x, y, text_width(text)) && x + text_width(text) <= pane.width)
+        pen_print(&pen, style, "%s", text);
+}
+
+static void draw_line(Pane pane, int32_t x, gunichar glyph, Style style)
+{
+    for (int32_t y = 0; y < pane.height; y++)
+        if (pane_cell(pane, x, y) && (pane_cell(pane, x, y)->glyph == ' ' || pane_cell(pane, x, y)->glyph == U'┊'))
+            pane_put(pane, x, y, glyph, style);
+}
+
+static void draw_histogram(const Axis *axis, Pane pane)
+{
+    const Scene *scene = axis->scene;
+    const bool marks_by_glyph = scene->looks->is_ascii || !looks_show_kinds(scene->looks);
+    uint64_t all[MAX_SLOTS] = {0};
+    uint64_t selected[MAX_SLOTS] = {0};
+    sum_slots(&scene->report->histogram, all);
+    const Pane rule = pane_take_top(&pane, 1);
+    pane_rule(rule, "Reuses by distance");
+    if (scene->pair != REPORT_NONE) {
+        sum_slots(&scene->report->pairs[scene->pair].histogram, selected);
+        g_autofree char *name = phrase_pair(scene, scene->pair, phrase_only_file(scene));
+        Pen pen = pen_at(rule, 24, 0);
+        pen_print(&pen, ROLE_SELECTED, " %s %s ", marks_by_glyph ? "▓" : "█", name);
+    }
+    uint64_t tallest = 0;
+    uint64_t reuses = 0;
+    for (int32_t slot = 0; slot < axis->slots; slot++) {
+        tallest = MAX(tallest, all[slot]);
+        reuses += all[slot];
+    }
+
+    const Pane bars = pane_part(pane, 0, 1, pane.width, pane.height);
+    int32_t heights[MAX_SLOTS] = {0};
+    const int32_t gap = axis->slot_width > 1;
+    for (int32_t slot = 0; slot < axis->slots; slot++)
+        for (int32_t x = gap; x < axis->slot_width; x++)
+            heights[slot] = draw_column(bars, AXIS_WIDTH + slot * axis->slot_width + x, sqrt(ratio(all[slot], tallest)),
+                                        ratio(selected[slot], all[slot]), ROLE_BAR, marks_by_glyph);
+    draw_line(pane, column_of(axis, scene->ranking->cache_lines), U'┊', ROLE_KEY);
+    for (int32_t slot = axis->slots - 1; slot >= 0; slot--)
+        if (all[slot] > 0)
+            label_if_room(pane, AXIS_WIDTH + slot * axis->slot_width + gap, pane.height - 1 - heights[slot],
+                          selected[slot] > 0 ? ROLE_SELECTED : ROLE_FAINT, figure_whole_percent(ratio(all[slot], reuses)).text);
+}
+
+static void draw_sizes(const Axis *axis, Pane pane)
+{
+    static const char *const units[] = {"", "K", "M", "G", "T", "P"};
+    Pen pen = pen_at(pane, 0, 0);
+    pen_right(&pen, ROLE_FAINT, AXIS_WIDTH - 1, "bytes");
+    label_if_room(pane, AXIS_WIDTH + 1, 0, ROLE_FAINT, "0");
+    const uint32_t line_bits = (uint32_t)__builtin_ctz(axis->scene->report->cache.line_size);
+    const uint32_t every = axis->slot_width >= 5 ? 1 : axis->slot_width >= 3 ? 2 : 5;
+    for (uint32_t octave = 0; (int32_t)octave + 1 < axis->slots; octave++) {
+        const uint32_t bits = line_bits + octave;
+        g_autofree char *label = g_strdup_printf("%u%s", 1U << bits % 10, units[bits / 10]);
+        if (bits % every == 0)
+            label_if_room(pane, column_of(axis, UINT64_C(1) << octave), 0, ROLE_FAINT, label);
+    }
+}
+
+static void draw_curve(const Axis *axis, Pane pane)
+{
+    const Scene *scene = axis->scene;
+    const Report *report = scene->report;
+    pane_rule(pane_take_top(&pane, 1), "Miss ratio by cache size, fully associative");
+    const Pane labels = pane_take_top(&pane, 1);
+    const double highest = distances_miss_ratio(report, 1);
+    for (int32_t x = axis->slot_width; highest > 0 && x < axis->slots * axis->slot_width; x++) {
+        const uint64_t lines = (uint64_t)llround(exp2((double)x / axis->slot_width - 1));
+        draw_column(pane, AXIS_WIDTH + x, sqrt(distances_miss_ratio(report, lines) / highest), 0, ROLE_BAR, false);
+    }
+    for (int32_t y = 0; y < pane.height; y += 2) {
+        Pen pen = pen_at(pane, 0, y);
+        pen_right(&pen, ROLE_FAINT, AXIS_WIDTH - 1, figure_percent(highest * pow((double)(pane.height - y) / pane.height, 2)).text);
+    }
+    for (uint32_t i = 0; i < report->level_count; i++) {
+        const int32_t x = column_of(axis, geometry_lines(report->levels[i]));
+        Pen pen = pen_at(labels, x, 0);
+        pen_print(&pen, ROLE_TITLE, "L%u", i + 1);
+        draw_line(pane, x, U'┊', ROLE_FAINT);
+    }
+    const int32_t x = column_of(axis, scene->ranking->cache_lines);
+    draw_line(pane, x, U'┊', ROLE_KEY);
+    label_if_room(labels, x, 0, ROLE_KEY, "▼");
+}
+
+static void draw_levels(const Scene *scene, Pane pane)
+{
+    const Report *report = scene->report;
+    const uint64_t lines = scene->ranking->cache_lines;
+    pane_rule(pane_take_top(&pane, 1), NULL);
+    Pen pen = pen_at(pane, 1, 0);
+    pen_print(&pen, ROLE_KEY, "┊ %s", figure_bytes(scene_bytes(scene, (double)lines)).text);
+    pen_print(&pen, ROLE_TEXT, ": %s of accesses miss: %s long reuses and %s cold.",
+              figure_percent(distances_miss_ratio(report, lines)).text, figure_count(scene->ranking->long_reuses).text,
+              figure_count(report->cold).text);
+    pen = pen_at(pane, 1, 1);
+    pen_print(&pen, ROLE_FAINT, "%s", report->level_count > 0 ? "Estimated hit rates if lines fell into sets at random:" : "");
+    pen = pen_at(pane, 1, 2);
+    for (uint32_t i = 0; i < report->level_count; i++) {
+        const Geometry level = report->levels[i];
+        pen_print(&pen, ROLE_TITLE, "L%u ", i + 1);
+        pen_print(&pen, ROLE_FAINT, "%s %u-way ", figure_bytes((double)level.size).text, level.ways);
+        pen_print(&pen, ROLE_TEXT, "≈%s  ", figure_percent(distances_hit_rate(report, level)).text);
+    }
+}
+
+static void draw(void *state, Scene *scene, Pane pane)
+{
+    Axis *axis = state;
+    *axis = make_axis(scene, pane.width);
+    draw_levels(scene, pane_take_bottom(&pane, pane.height >= 14 ? 4 : 0));
+    const bool has_two_axes = pane.height >= 24;
+    draw_sizes(axis, pane_take_bottom(&pane, has_two_axes));
+    draw_histogram(axis, pane_take_top(&pane, pane.height / 2));
+    draw_sizes(axis, pane_take_top(&pane, 1));
+    draw_curve(axis, pane);
+}
+
+/* Sideways, and a click, move the line that stands for the cache's size. */
+static bool act(void *state, Scene *scene, Action action, Press press)
+{
+    const Axis *axis = state;
+    if (action == ACTION_LEFT || action == ACTION_RIGHT) {
+        scene_resize_cache(scene, action == ACTION_LEFT ? -1 : 1);
+    } else if (action == ACTION_CLICK) {
+        const int32_t target = MIN(press.x, AXIS_WIDTH + axis->slots * axis->slot_width);
+        const int32_t steps = (int32_t)lround((double)(target - column_of(axis, scene->ranking->cache_lines)) / axis->slot_width);
+        for (int32_t i = 0; i < abs(steps); i++)
+            scene_resize_cache(scene, steps > 0 ? 1 : -1);
+    } else {
+        return view_step_through_pairs(scene, action_distance(action, 10), scene->ranking->count);
+    }
+    return true;
+}
+
+const View distances_view = {"Distances", sizeof(Axis), NULL, draw, act, view_find_pair, NULL, NULL};
