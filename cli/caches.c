@@ -24,14 +24,16 @@ static bool parse_size(const char *text, uint64_t *size)
         bytes = ldexp(bytes, 10 * (int)(unit - units + 1));
         suffix += suffix[1] == 'i' ? 2 : 1;
     }
-    if (end == digits || *end || (*suffix && strcmp(suffix, "b") != 0) || bytes != floor(bytes) || bytes > 0x1p60)
+    if (end == digits || *end || (*suffix && strcmp(suffix, "b") != 0) || bytes != floor(bytes) ||
+        bytes > 0x1p60)
         return false;
     *size = (uint64_t)bytes;
     return true;
 }
 
 /* Returns what is wrong, or NULL. Without ways, it takes the most up to 8 that divide the lines. */
-static const char *parse_geometry(const char *text, uint32_t line_size, uint32_t most_parts, Geometry *geometry)
+static const char *parse_geometry(const char *text, uint32_t line_size, uint32_t most_parts,
+                                  Geometry *geometry)
 {
     g_auto(GStrv) parts = g_strsplit(text, ":", 0);
     const uint32_t count = g_strv_length(parts);
@@ -61,7 +63,8 @@ static const char *parse_geometry(const char *text, uint32_t line_size, uint32_t
 
 static char *read_cache_property(uint32_t index, const char *name)
 {
-    g_autofree char *path = g_strdup_printf("/sys/devices/system/cpu/cpu0/cache/index%u/%s", index, name);
+    g_autofree char *path =
+        g_strdup_printf("/sys/devices/system/cpu/cpu0/cache/index%u/%s", index, name);
     char *text = NULL;
     return g_file_get_contents(path, &text, NULL, NULL) ? g_strstrip(text) : g_strdup("");
 }
@@ -78,8 +81,8 @@ static char *describe_host_cache(void)
         if (strcmp(level, "1") == 0 && strcmp(type, "Instruction") != 0 && *size && *ways && *line)
             return g_strjoin(":", size, ways, line, NULL);
     }
-    return g_strdup_printf("%ld:%ld:%ld", sysconf(_SC_LEVEL1_DCACHE_SIZE), sysconf(_SC_LEVEL1_DCACHE_ASSOC),
-                           sysconf(_SC_LEVEL1_DCACHE_LINESIZE));
+    return g_strdup_printf("%ld:%ld:%ld", sysconf(_SC_LEVEL1_DCACHE_SIZE),
+                           sysconf(_SC_LEVEL1_DCACHE_ASSOC), sysconf(_SC_LEVEL1_DCACHE_LINESIZE));
 }
 
 bool caches_parse(const char *text, Geometry *cache, GError **error)
@@ -97,7 +100,8 @@ bool caches_parse_levels(const char *text, uint32_t line_size, Geometry *levels,
     g_auto(GStrv) parts = g_strsplit(text, ",", 0);
     *count = g_strv_length(parts);
     if (*count == 0 || *count > REPORT_MAX_LEVELS)
-        return FAIL(error, "--levels %s: give 1 to %d sizes, as in " DEFAULT_LEVELS, text, REPORT_MAX_LEVELS);
+        return FAIL(error, "--levels %s: give 1 to %d sizes, as in " DEFAULT_LEVELS, text,
+                    REPORT_MAX_LEVELS);
     for (uint32_t i = 0; i < *count; i++) {
         const char *fault = parse_geometry(parts[i], line_size, 2, &levels[i]);
         if (!fault && i > 0 && levels[i].size <= levels[i - 1].size)

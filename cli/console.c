@@ -18,7 +18,8 @@ static void note_stop(int number)
         stop_signal = number;
 }
 
-/* Unlike an ignored signal, a handled one is not passed on to the programs that reuseview starts. */
+/* Unlike an ignored signal, a handled one is not passed on to the programs that reuseview starts.
+ */
 static void do_nothing(int number)
 {
     (void)number;
@@ -30,7 +31,8 @@ static void print_harmlessly(const char *text, bool keeps_layout)
     g_autoptr(GString) safe = g_string_new(NULL);
     for (const char *at = valid; *at; at = g_utf8_next_char(at)) {
         const gunichar character = g_utf8_get_char(at);
-        if (character_made_harmless(character) == character || (keeps_layout && strchr("\n\t", *at)))
+        if (character_made_harmless(character) == character ||
+            (keeps_layout && strchr("\n\t", *at)))
             g_string_append_unichar(safe, character);
         else
             g_string_append_printf(safe, character < 0x80 ? "\\x%02x" : "\\u%04x", character);
@@ -54,7 +56,8 @@ void console_say(const char *format, ...)
 static void show_at_right(Console *console, const char *text)
 {
     struct winsize size = {0};
-    const int32_t columns = ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
+    const int32_t columns =
+        ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
     const int32_t width = MIN(columns - 1, MAX(console->shown_width, (int32_t)strlen(text)));
     (void)fprintf(stderr, "\0337\033[%dG%*.*s\0338", columns - width, width, width, text);
     console->shown_width = (int32_t)strlen(text);
@@ -68,7 +71,8 @@ static void show_progress(Monitor *monitor, const char *activity)
         return;
     console->next_update = now + EVERY_MICROSECONDS;
     const pid_t foreground = tcgetpgrp(STDERR_FILENO);
-    if (!isatty(STDERR_FILENO) || (foreground > 0 && foreground != getpgrp()) || g_strcmp0(g_getenv("TERM"), "dumb") == 0)
+    if (!isatty(STDERR_FILENO) || (foreground > 0 && foreground != getpgrp()) ||
+        g_strcmp0(g_getenv("TERM"), "dumb") == 0)
         return;
     g_autofree char *text = g_strdup_printf("[%s]", activity);
     show_at_right(console, text);

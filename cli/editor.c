@@ -57,8 +57,9 @@ bool editor_open(const char *path, uint32_t line, int input, GError **error)
     GPid pid = 0;
     int status = 0;
     const GSpawnFlags flags = G_SPAWN_SEARCH_PATH | G_SPAWN_DO_NOT_REAP_CHILD;
-    if (!g_spawn_async_with_fds(NULL, (char **)words->pdata, NULL, input == 0 ? flags | G_SPAWN_CHILD_INHERITS_STDIN : flags,
-                                NULL, NULL, &pid, input == 0 ? -1 : input, -1, -1, NULL))
+    if (!g_spawn_async_with_fds(NULL, (char **)words->pdata, NULL,
+                                input == 0 ? flags | G_SPAWN_CHILD_INHERITS_STDIN : flags, NULL,
+                                NULL, &pid, input == 0 ? -1 : input, -1, -1, NULL))
         return FAIL(error, "cannot start the editor %s; check VISUAL and EDITOR", command[0]);
     while (waitpid(pid, &status, 0) < 0 && errno == EINTR)
         continue;

@@ -20,19 +20,22 @@ static bool print(const char *text, GError **error)
 
 static bool opens_browser(const Options *options)
 {
-    return !options->json_path && !options->png_path && !options->wants_text && isatty(STDOUT_FILENO);
+    return !options->json_path && !options->png_path && !options->wants_text &&
+           isatty(STDOUT_FILENO);
 }
 
 static bool writes_text(const Options *options)
 {
-    return options->wants_text || (!options->json_path && !options->png_path && !opens_browser(options));
+    return options->wants_text ||
+           (!options->json_path && !options->png_path && !opens_browser(options));
 }
 
 /* Sets whether a report goes to standard output. */
 static bool check_outputs(Job *job, GError **error)
 {
     const Options *options = job->options;
-    const char *const paths[] = {options->json_path, options->png_path, writes_text(options) ? "-" : NULL};
+    const char *const paths[] = {options->json_path, options->png_path,
+                                 writes_text(options) ? "-" : NULL};
     for (size_t i = 0; i < G_N_ELEMENTS(paths); i++) {
         if (!paths[i])
             continue;
@@ -43,7 +46,8 @@ static bool check_outputs(Job *job, GError **error)
         job->output_to_stderr |= output_is_standard(paths[i]);
     }
     if (options->png_path && g_strcmp0(options->json_path, options->png_path) == 0)
-        return FAIL(error, "--json and --png both name %s; give each its own file", options->png_path);
+        return FAIL(error, "--json and --png both name %s; give each its own file",
+                    options->png_path);
     if (options->png_path && output_is_standard(options->png_path) && isatty(STDOUT_FILENO))
         return FAIL(error, "--png -: a terminal cannot show a PNG; name a file, or use a pipe");
     return true;
@@ -57,14 +61,16 @@ static const char *default_theme(const Options *options)
         return "dark";
     if (!session_may_use_color())
         return "monochrome";
-    return colors && (g_str_has_suffix(colors, ";15") || g_str_has_suffix(colors, ";7")) ? "light" : "dark";
+    return colors && (g_str_has_suffix(colors, ";15") || g_str_has_suffix(colors, ";7")) ? "light"
+                                                                                         : "dark";
 }
 
 static bool choose_looks(const Options *options, Looks *looks, GError **error)
 {
     g_autofree char *themes = installed_path(DATA_DIRECTORY "/themes");
     *looks = (Looks){.is_ascii = options->is_ascii || !g_get_charset(NULL)};
-    return theme_load(&looks->theme, options->theme ? options->theme : default_theme(options), themes, error);
+    return theme_load(&looks->theme, options->theme ? options->theme : default_theme(options),
+                      themes, error);
 }
 
 static bool print_text(const Report *report, const Looks *looks, GError **error)
@@ -78,8 +84,10 @@ static bool export(const Options *options, const Report *report, const Looks *lo
     g_autoptr(GString) json = options->json_path ? report_to_json(report) : NULL;
     if (json && !output_write(options->json_path, json->str, json->len, error))
         return false;
-    g_autoptr(GBytes) png = options->png_path ? picture_of_stream(report, &looks->theme, error) : NULL;
-    if (options->png_path && (!png || !output_write(options->png_path, g_bytes_get_data(png, NULL), g_bytes_get_size(png), error)))
+    g_autoptr(GBytes) png =
+        options->png_path ? picture_of_stream(report, &looks->theme, error) : NULL;
+    if (options->png_path && (!png || !output_write(options->png_path, g_bytes_get_data(png, NULL),
+                                                    g_bytes_get_size(png), error)))
         return false;
     return !writes_text(options) || print_text(report, looks, error);
 }
@@ -100,7 +108,8 @@ static bool do_job(Job *job, GError **error)
     if (options->wants_help)
         return print(options_help(), error);
     if (options->wants_version) {
-        g_autofree char *version = g_strdup_printf("reuseview " VERSION " (LLVM %s)\n", clang_llvm_version());
+        g_autofree char *version =
+            g_strdup_printf("reuseview " VERSION " (LLVM %s)\n", clang_llvm_version());
         return print(version, error);
     }
     if (options->inputs->len == 0)
@@ -113,10 +122,12 @@ static bool do_job(Job *job, GError **error)
     if (!report)
         return false;
     /* The text report repeats them, which on one terminal would be twice. */
-    const bool text_shows_warnings = writes_text(options) && isatty(STDOUT_FILENO) && isatty(STDERR_FILENO);
+    const bool text_shows_warnings =
+        writes_text(options) && isatty(STDOUT_FILENO) && isatty(STDERR_FILENO);
     for (uint32_t i = 0; !text_shows_warnings && i < report->warnings->len; i++)
         console_say("warning: %s", (const char *)report->warnings->pdata[i]);
-    return opens_browser(options) ? browse(job, &report, looks, input_start, error) : export(options, report, &looks, error);
+    return opens_browser(options) ? browse(job, &report, looks, input_start, error)
+                                  : export(options, report, &looks, error);
 }
 
 int main(int argc, char **argv)

@@ -24,7 +24,8 @@ static bool looks_like_json(const char *path)
     g_autofree char *lower = g_ascii_strdown(path, -1);
     if (g_str_has_suffix(lower, ".json"))
         return true;
-    if (g_str_has_suffix(path, ".c") || !g_file_test(path, G_FILE_TEST_EXISTS) || g_file_test(path, G_FILE_TEST_IS_DIR))
+    if (g_str_has_suffix(path, ".c") || !g_file_test(path, G_FILE_TEST_EXISTS) ||
+        g_file_test(path, G_FILE_TEST_IS_DIR))
         return false;
     if (!g_file_test(path, G_FILE_TEST_IS_REGULAR))
         return true;
@@ -48,9 +49,12 @@ static Report *load(const Options *options, GError **error)
 {
     const char *path = options->inputs->pdata[0];
     if (options->inputs->len > 1)
-        (void)FAIL(error, "%s is a saved report, which is opened alone; to save one, use --json FILE", path);
+        (void)FAIL(error,
+                   "%s is a saved report, which is opened alone; to save one, use --json FILE",
+                   path);
     else if (options->analysis_option)
-        (void)FAIL(error, "%s cannot change the saved report %s; analyse the program again with it", options->analysis_option, path);
+        (void)FAIL(error, "%s cannot change the saved report %s; analyse the program again with it",
+                   options->analysis_option, path);
     else
         return report_load(path, error);
     return NULL;
@@ -60,13 +64,14 @@ static Report *analyse(Job *job, GError **error)
 {
     const Options *options = job->options;
     g_autofree char *runtime = installed_path(RUNTIME_DIRECTORY "/libreuseview-runtime.a");
-    const RunRequest request = {.inputs = options->inputs,
-                                .compiler_flags = options->compiler_flags,
-                                .arguments = options->arguments,
-                                .question = {options->cache, options->exact_histogram, options->function},
-                                .jobs = options->jobs,
-                                .runtime = runtime,
-                                .output_to_stderr = job->output_to_stderr};
+    const RunRequest request = {
+        .inputs = options->inputs,
+        .compiler_flags = options->compiler_flags,
+        .arguments = options->arguments,
+        .question = {options->cache, options->exact_histogram, options->function},
+        .jobs = options->jobs,
+        .runtime = runtime,
+        .output_to_stderr = job->output_to_stderr};
     console_end_progress(job->console);
     g_autoptr(Run) run = run_program(&request, &job->console->monitor, error);
     console_end_progress(job->console);
@@ -88,7 +93,8 @@ Report *obtain_report(Job *job, GError **error)
         return NULL;
     g_autoptr(Report) report = is_saved ? load(options, error) : analyse(job, error);
     if (report && (options->levels || report->level_count == 0) &&
-        !caches_parse_levels(levels, report->cache.line_size, report->levels, &report->level_count, error))
+        !caches_parse_levels(levels, report->cache.line_size, report->levels, &report->level_count,
+                             error))
         return NULL;
     return g_steal_pointer(&report);
 }

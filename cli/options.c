@@ -47,15 +47,19 @@ const char *options_help(void)
 
 static bool takes_separate_value(const char *flag)
 {
-    static const char *const flags[] = {"-I", "-D", "-U", "-L", "-l", "-include", "-imacros", "-isystem",
-                                        "-iquote", "-idirafter", "-Xlinker", "-Xclang", "-mllvm", NULL};
+    static const char *const flags[] = {"-I",       "-D",       "-U",       "-L",      "-l",
+                                        "-include", "-imacros", "-isystem", "-iquote", "-idirafter",
+                                        "-Xlinker", "-Xclang",  "-mllvm",   NULL};
     return g_strv_contains(flags, flag);
 }
 
 static bool is_compiler_flag(const char *word)
 {
-    static const char *const prefixes[] = {"-I", "-D", "-U", "-L", "-l", "-O", "-std=", "--std=", "-f", "-m", "-W", "-g", "-i", "-X"};
-    static const char *const flags[] = {"-pthread", "-w", "-ansi", "-pedantic", "-pedantic-errors", "-pipe", "-static", "-pie", "-no-pie", "-rdynamic", NULL};
+    static const char *const prefixes[] = {
+        "-I", "-D", "-U", "-L", "-l", "-O", "-std=", "--std=", "-f", "-m", "-W", "-g", "-i", "-X"};
+    static const char *const flags[] = {"-pthread",         "-w",        "-ansi",   "-pedantic",
+                                        "-pedantic-errors", "-pipe",     "-static", "-pie",
+                                        "-no-pie",          "-rdynamic", NULL};
     for (size_t i = 0; i < G_N_ELEMENTS(prefixes); i++)
         if (g_str_has_prefix(word, prefixes[i]))
             return true;
@@ -74,7 +78,8 @@ static const GOptionEntry *find_entry(const GOptionEntry *entries, const char *w
 {
     const size_t length = strcspn(word, "=");
     for (const GOptionEntry *entry = entries; entry->long_name; entry++) {
-        const bool is_long = g_str_has_prefix(word, "--") && length == 2 + strlen(entry->long_name) &&
+        const bool is_long = g_str_has_prefix(word, "--") &&
+                             length == 2 + strlen(entry->long_name) &&
                              strncmp(word + 2, entry->long_name, length - 2) == 0;
         if (is_long || (word[1] == entry->short_name && word[1] && !word[2]))
             return entry;
@@ -84,17 +89,22 @@ static const GOptionEntry *find_entry(const GOptionEntry *entries, const char *w
 
 static bool refuse_option(const GOptionEntry *entries, const char *word, GError **error)
 {
-    g_autofree char *name = g_strndup(word + strspn(word, "-"), strcspn(word + strspn(word, "-"), "="));
+    g_autofree char *name =
+        g_strndup(word + strspn(word, "-"), strcspn(word + strspn(word, "-"), "="));
     Suggestion suggestion = {.typed = name};
     for (const GOptionEntry *entry = entries; entry->long_name; entry++)
         suggestion_consider(&suggestion, entry->long_name);
     if (suggestion.best)
         return FAIL(error, "unknown option %s; did you mean --%s?", word, suggestion.best);
-    return FAIL(error, "unknown option %s; the program's own arguments go after --, and --help lists the options", word);
+    return FAIL(
+        error,
+        "unknown option %s; the program's own arguments go after --, and --help lists the options",
+        word);
 }
 
 /* Leaves reuseview's own options in `own`, for GOption, which could not tell them from the rest. */
-static bool sort_words(Options *options, char **words, const GOptionEntry *entries, GPtrArray *own, GError **error)
+static bool sort_words(Options *options, char **words, const GOptionEntry *entries, GPtrArray *own,
+                       GError **error)
 {
     for (; *words && strcmp(*words, "--") != 0; words++) {
         const char *word = *words;
@@ -104,7 +114,8 @@ static bool sort_words(Options *options, char **words, const GOptionEntry *entri
             return refuse_option(entries, word, error);
         GPtrArray *list = entry ? own : is_option ? options->compiler_flags : options->inputs;
         g_ptr_array_add(list, g_strdup(word));
-        if (entry ? entry->arg == G_OPTION_ARG_NONE || strchr(word, '=') : !takes_separate_value(word))
+        if (entry ? entry->arg == G_OPTION_ARG_NONE || strchr(word, '=')
+                  : !takes_separate_value(word))
             continue;
         if (!words[1] || (entry && g_str_has_prefix(words[1], "--")))
             return FAIL(error, "%s needs a value", word);
@@ -128,12 +139,13 @@ static bool check_values(Options *options, const Values *values, GError **error)
     options->is_ascii = values->ascii;
     options->wants_help = values->help;
     options->wants_version = values->version;
-    options->analysis_option = values->cache                     ? "--cache"
-                               : values->histogram               ? "--histogram"
-                               : options->function               ? "--function"
-                               : options->compiler_flags->len > 0 ? options->compiler_flags->pdata[0]
-                               : options->arguments->len > 0      ? "--"
-                                                                  : NULL;
+    options->analysis_option = values->cache       ? "--cache"
+                               : values->histogram ? "--histogram"
+                               : options->function ? "--function"
+                               : options->compiler_flags->len > 0
+                                   ? options->compiler_flags->pdata[0]
+                               : options->arguments->len > 0 ? "--"
+                                                             : NULL;
     return caches_parse(values->cache ? values->cache : DEFAULT_CACHE, &options->cache, error);
 }
 
@@ -163,7 +175,8 @@ static bool parse(Options *options, char **words, Values *values, GError **error
     g_autoptr(GOptionContext) context = g_option_context_new(NULL);
     g_option_context_set_help_enabled(context, FALSE);
     g_option_context_add_main_entries(context, entries, NULL);
-    return g_option_context_parse_strv(context, &own_words, error) && check_values(options, values, error);
+    return g_option_context_parse_strv(context, &own_words, error) &&
+           check_values(options, values, error);
 }
 
 Options *options_parse(char **words, GError **error)

@@ -21,8 +21,9 @@ bool output_is_standard(const char *path)
 {
     struct stat file;
     struct stat standard;
-    return strcmp(path, "-") == 0 || (stat(path, &file) == 0 && fstat(STDOUT_FILENO, &standard) == 0 &&
-                                      is_same_file(&file, &standard) && strcmp(path, "/dev/null") != 0);
+    return strcmp(path, "-") == 0 ||
+           (stat(path, &file) == 0 && fstat(STDOUT_FILENO, &standard) == 0 &&
+            is_same_file(&file, &standard) && strcmp(path, "/dev/null") != 0);
 }
 
 /* A symbolic link stays one: what it points to is replaced. */
@@ -38,10 +39,12 @@ static char *follow_links(const char *path)
 
 static bool refuse(const char *path, int number, GError **error)
 {
-    return FAIL(error, "cannot write %s: %s", strcmp(path, "-") == 0 ? "to standard output" : path, g_strerror(number));
+    return FAIL(error, "cannot write %s: %s", strcmp(path, "-") == 0 ? "to standard output" : path,
+                g_strerror(number));
 }
 
-static bool check_existing(const char *path, const struct stat *file, const GPtrArray *inputs, GError **error)
+static bool check_existing(const char *path, const struct stat *file, const GPtrArray *inputs,
+                           GError **error)
 {
     for (uint32_t i = 0; i < inputs->len; i++) {
         struct stat input;

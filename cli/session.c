@@ -26,7 +26,8 @@ bool session_may_use_color(void)
 static bool edit(Session *session, Request request, GError **error)
 {
     terminal_suspend(session->terminal);
-    const bool is_edited = editor_open(request.path, request.line, terminal_input_file(session->terminal), error);
+    const bool is_edited =
+        editor_open(request.path, request.line, terminal_input_file(session->terminal), error);
     console_forget_interrupt();
     if (is_edited && !obtain_is_saved_report(session->job->options))
         scene_notify(&session->browser->scene, "Press r to analyse again.");
@@ -35,9 +36,11 @@ static bool edit(Session *session, Request request, GError **error)
 
 static bool save(Session *session, Request request, GError **error)
 {
-    g_autofree char *path = g_strconcat(strcmp(request.path, "-") == 0 ? "./" : "", request.path, NULL);
+    g_autofree char *path =
+        g_strconcat(strcmp(request.path, "-") == 0 ? "./" : "", request.path, NULL);
     g_autoptr(GString) json = report_to_json(*session->report);
-    if (!output_check(path, session->job->options->inputs, error) || !output_write(path, json->str, json->len, error))
+    if (!output_check(path, session->job->options->inputs, error) ||
+        !output_write(path, json->str, json->len, error))
         return false;
     scene_notify(&session->browser->scene, "Saved the report as %s.", path);
     return true;
@@ -47,11 +50,14 @@ static bool save(Session *session, Request request, GError **error)
 static bool analyse_again(Session *session, GError **error)
 {
     if (obtain_is_saved_report(session->job->options)) {
-        scene_notify(&session->browser->scene, "This is a saved report. To analyse again, start reuseview on the sources.");
+        scene_notify(&session->browser->scene,
+                     "This is a saved report. To analyse again, start reuseview on the sources.");
         return true;
     }
     terminal_suspend(session->terminal);
-    const bool input_is_spent = !isatty(STDIN_FILENO) && (session->input_start < 0 || lseek(STDIN_FILENO, session->input_start, SEEK_SET) < 0);
+    const bool input_is_spent =
+        !isatty(STDIN_FILENO) &&
+        (session->input_start < 0 || lseek(STDIN_FILENO, session->input_start, SEEK_SET) < 0);
     Report *report = obtain_report(session->job, error);
     if (!report) {
         console_say("%s", (*error)->message);
@@ -64,7 +70,8 @@ static bool analyse_again(Session *session, GError **error)
     report_free(*session->report);
     *session->report = report;
     if (input_is_spent)
-        scene_notify(&session->browser->scene, "Standard input is a pipe, so the program could not read it again.");
+        scene_notify(&session->browser->scene,
+                     "Standard input is a pipe, so the program could not read it again.");
     return true;
 }
 

@@ -121,8 +121,9 @@ static uint64_t inherited_number(Reader *reader, Dwarf_Die die, Dwarf_Half name,
 
 Position die_declaration(Reader *reader, Dwarf_Die die)
 {
-    return (Position){reader_file(reader, inherited_number(reader, die, DW_AT_decl_file, UINT64_MAX)),
-                      (uint32_t)inherited_number(reader, die, DW_AT_decl_line, 0), 0};
+    return (Position){
+        reader_file(reader, inherited_number(reader, die, DW_AT_decl_file, UINT64_MAX)),
+        (uint32_t)inherited_number(reader, die, DW_AT_decl_line, 0), 0};
 }
 
 bool die_address(Reader *reader, Dwarf_Die die, uint64_t *address)

@@ -99,9 +99,8 @@ static int32_t postfix_start(const Window *window, int32_t last)
         if (is(window, at, "] )")) {
             const bool is_subscript = is(window, at, "]");
             at = partner(window, at);
-            const bool is_call =
-                is(window, at - 1, "]") ||
-                (has_kind(window, at - 1, TOKEN_NAME) && !ends_directive(window, at - 1));
+            const bool is_call = is(window, at - 1, "]") || (has_kind(window, at - 1, TOKEN_NAME) &&
+                                                             !ends_directive(window, at - 1));
             if (!is_subscript && !is_call)
                 return at;
             at--;
@@ -253,6 +252,7 @@ bool expression_find(const Source *source, uint32_t line, uint32_t column, Expre
     if (hint.is_write && (hint.is_copy || is_initializer) &&
         !is(&window, window.anchor, "= memcpy memmove mempcpy memset"))
         find_target(&window, extent.first, &extent);
+    extent.first -= hint.is_write && hint.is_copy && is(&window, extent.first - 1, "return");
     expression->span =
         source_span(source, window.tokens[extent.first].start, window.tokens[extent.last].end);
     expression->text = spell(&window, extent);

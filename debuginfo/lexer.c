@@ -7,14 +7,17 @@
 
 /* Both lists are sorted, for bsearch. */
 static const char *const keywords[] = {
-    "_Alignas", "_Alignof", "_Atomic", "_Generic", "_Noreturn", "_Static_assert", "_Thread_local",
-    "__attribute__", "asm", "auto", "break", "case", "const", "continue", "default", "do", "else",
-    "enum", "extern", "for", "goto", "if", "inline", "register", "restrict", "return", "sizeof",
-    "static", "struct", "switch", "typedef", "typeof", "union", "volatile", "while"};
-static const char *const types[] = {
-    "_Bool", "_Complex", "bool", "char", "double", "float", "int", "int16_t", "int32_t", "int64_t",
-    "int8_t", "intptr_t", "long", "ptrdiff_t", "short", "signed", "size_t", "ssize_t", "uint16_t",
-    "uint32_t", "uint64_t", "uint8_t", "uintptr_t", "unsigned", "void"};
+    "_Alignas",      "_Alignof",      "_Atomic", "_Generic", "_Noreturn", "_Static_assert",
+    "_Thread_local", "__attribute__", "asm",     "auto",     "break",     "case",
+    "const",         "continue",      "default", "do",       "else",      "enum",
+    "extern",        "for",           "goto",    "if",       "inline",    "register",
+    "restrict",      "return",        "sizeof",  "static",   "struct",    "switch",
+    "typedef",       "typeof",        "union",   "volatile", "while"};
+static const char *const types[] = {"_Bool",    "_Complex", "bool",      "char",      "double",
+                                    "float",    "int",      "int16_t",   "int32_t",   "int64_t",
+                                    "int8_t",   "intptr_t", "long",      "ptrdiff_t", "short",
+                                    "signed",   "size_t",   "ssize_t",   "uint16_t",  "uint32_t",
+                                    "uint64_t", "uint8_t",  "uintptr_t", "unsigned",  "void"};
 
 static int compare_word(const void *word, const void *entry)
 {

@@ -14,7 +14,8 @@ static size_t edit_distance(const char *from, const char *to)
     for (; *from; from++) {
         size_t diagonal = row[0]++;
         for (size_t j = 1; j <= length; j++) {
-            const size_t replaced = diagonal + (g_ascii_tolower(*from) != g_ascii_tolower(to[j - 1]));
+            const size_t replaced =
+                diagonal + (g_ascii_tolower(*from) != g_ascii_tolower(to[j - 1]));
             diagonal = row[j];
             row[j] = MIN(replaced, MIN(row[j], row[j - 1]) + 1);
         }

@@ -25,8 +25,9 @@ static uint64_t add_dimensions(Reader *reader, Dwarf_Die array, Shape *shape)
 {
     uint64_t elements = 1;
     for (Dwarf_Die range = die_first_child(reader, array); range; range = die_next(reader, range)) {
-        const uint64_t extent = die_number(
-            reader, range, DW_AT_count, die_number(reader, range, DW_AT_upper_bound, UINT64_MAX) + 1);
+        const uint64_t extent =
+            die_number(reader, range, DW_AT_count,
+                       die_number(reader, range, DW_AT_upper_bound, UINT64_MAX) + 1);
         if (shape->rank < SHAPE_MAX_RANK)
             shape->extents[shape->rank++] = extent;
         else
@@ -69,7 +70,9 @@ static void spell(Reader *reader, Dwarf_Die type, GString *text, uint32_t depth)
     } else if (tag == DW_TAG_subroutine_type) {
         g_string_append(text, "function");
     } else if (is_struct(tag) || tag == DW_TAG_union_type || tag == DW_TAG_enumeration_type) {
-        g_string_append(text, is_struct(tag) ? "struct" : tag == DW_TAG_union_type ? "union" : "enum");
+        g_string_append(text, is_struct(tag)             ? "struct"
+                              : tag == DW_TAG_union_type ? "union"
+                                                         : "enum");
         g_string_append_printf(text, "%s%s", *name ? " " : "", name);
     } else if (*name) {
         g_string_append(text, name);

@@ -59,7 +59,8 @@ static void read_line_table(Reader *reader, Dwarf_Die unit)
     Dwarf_Unsigned version = 0;
     Dwarf_Small table_count = 0;
     Dwarf_Line_Context context = NULL;
-    if (!reader_ok(reader, dwarf_srclines_b(unit, &version, &table_count, &context, &reader->error)))
+    if (!reader_ok(reader,
+                   dwarf_srclines_b(unit, &version, &table_count, &context, &reader->error)))
         return;
     Dwarf_Line *lines = NULL;
     Dwarf_Signed count = 0;
@@ -136,11 +137,10 @@ static bool next_unit(Reader *reader)
     Dwarf_Sig8 signature = {0};
     Dwarf_Unsigned offsets[2] = {0};
     Dwarf_Half type = 0;
-    return reader_ok(reader,
-                     dwarf_next_cu_header_d(reader->debug, TRUE, &length, &reader->version,
-                                            &abbreviations, &sizes[0], &sizes[1], &sizes[2],
-                                            &signature, &offsets[0], &offsets[1], &type,
-                                            &reader->error));
+    return reader_ok(reader, dwarf_next_cu_header_d(reader->debug, TRUE, &length, &reader->version,
+                                                    &abbreviations, &sizes[0], &sizes[1], &sizes[2],
+                                                    &signature, &offsets[0], &offsets[1], &type,
+                                                    &reader->error));
 }
 
 static void read_units(Reader *reader)

@@ -7,22 +7,25 @@
 #ifndef N
 #define N 520
 #endif
+#ifndef ROWS
+#define ROWS 40
+#endif
 
-static _Alignas(64) double A[N][N], B[N][N], C[N][N];
+static _Alignas(64) double A[ROWS][N], B[N][N], C[ROWS][N];
 
 static void fill(void)
 {
-    for (int i = 0; i < N; i++) {
-        for (int j = 0; j < N; j++) {
-            A[i][j] = (i + j) % 7;
-            B[i][j] = (i * j) % 5;
-        }
-    }
+    for (int i = 0; i < ROWS; i++)
+        for (int k = 0; k < N; k++)
+            A[i][k] = (i + k) % 7;
+    for (int k = 0; k < N; k++)
+        for (int j = 0; j < N; j++)
+            B[k][j] = (k * j) % 5;
 }
 
 static void multiply(void)
 {
-    for (int i = 0; i < N; i++) {
+    for (int i = 0; i < ROWS; i++) {
         for (int j = 0; j < N; j++) {
             double sum = 0;
             for (int k = 0; k < N; k++)
@@ -36,6 +39,6 @@ int main(void)
 {
     fill();
     multiply();
-    printf("%.0f\n", C[N / 2][N - 1]);
+    printf("%.0f\n", C[ROWS / 2][N - 1]);
     return 0;
 }

@@ -8,7 +8,7 @@
 #define N 500000
 #endif
 
-static double value[N], square[N];
+static _Alignas(64) double value[N], square[N];
 
 int main(void)
 {

@@ -1,0 +1,33 @@
+# unit/ holds cmocka programs. e2e/ and screen/ hold scripts that use the built program.
+pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)
+if(NOT CMOCKA_FOUND)
+    message(STATUS "cmocka is missing, so no tests are built; ./dev test installs it")
+    return()
+endif()
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
+add_library(test_support STATIC ${support_sources})
+target_link_libraries(test_support PUBLIC options layout PkgConfig::CMOCKA)
+target_compile_definitions(test_support PUBLIC PROJECT_ROOT="${PROJECT_SOURCE_DIR}")
+
+file(GLOB unit_tests CONFIGURE_DEPENDS unit/*.c)
+foreach(source IN LISTS unit_tests)
+    get_filename_component(name ${source} NAME_WE)
+    add_executable(test_${name} ${source})
+    target_link_libraries(test_${name} PRIVATE test_support PNG::PNG)
+    add_test(NAME unit/${name} COMMAND test_${name})
+    list(APPEND all_tests unit/${name})
+endforeach()
+
+file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} e2e/*.sh screen/*.sh)
+foreach(script IN LISTS scripts)
+    string(REPLACE ".sh" "" name ${script})
+    add_test(NAME ${name} COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/${script})
+    list(APPEND all_tests ${name})
+endforeach()
+set_tests_properties(${all_tests} PROPERTIES TIMEOUT 600 ENVIRONMENT
+    "REUSEVIEW_BUILD=${PROJECT_BINARY_DIR};LLVM_MAJOR=${llvm_major};G_SLICE=always-malloc")
+
+# The samples are compiled, so that the warnings and the linters cover them.
+file(GLOB samples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/samples/*.c)
+add_library(samples OBJECT ${samples})

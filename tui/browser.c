@@ -9,8 +9,8 @@ enum { MOST_INPUT_BYTES = 4096 };
 
 const View *browser_view(ViewId id)
 {
-    static const View *const views[VIEW_COUNT] = {&source_view, &overview_view, &stream_view,
-                                                  &distances_view, &data_view, &steps_view};
+    static const View *const views[VIEW_COUNT] = {&source_view,    &overview_view, &stream_view,
+                                                  &distances_view, &data_view,     &steps_view};
     return views[id];
 }
 
@@ -95,7 +95,8 @@ static void set_width(Browser *browser)
 {
     guint64 width = 0;
     if (g_ascii_string_to_unsigned(g_strstrip(browser->input->str), 10, 1, INT32_MAX, &width, NULL))
-        stream_view.act(browser->states[VIEW_STREAM], &browser->scene, ACTION_SET_WIDTH, (Press){.x = (int32_t)width});
+        stream_view.act(browser->states[VIEW_STREAM], &browser->scene, ACTION_SET_WIDTH,
+                        (Press){.x = (int32_t)width});
     else
         scene_notify(&browser->scene, "The width must be a whole number of pixels, 1 or more.");
 }
@@ -153,7 +154,8 @@ static void press_in_help(Browser *browser, Action action)
 static Request request_edit(Browser *browser)
 {
     Scene *scene = &browser->scene;
-    const Reference *selected = scene->reference != REPORT_NONE ? &scene->report->references[scene->reference] : NULL;
+    const Reference *selected =
+        scene->reference != REPORT_NONE ? &scene->report->references[scene->reference] : NULL;
     uint32_t file = selected ? selected->file : REPORT_NONE;
     uint32_t line = selected ? selected->line : 0;
     if (browser_view(browser->view)->locate)
@@ -235,7 +237,8 @@ Request browser_press(Browser *browser, Press press)
         if (action != ACTION_VIEW && action != ACTION_QUIT)
             return (Request){0};
     } else if (action != ACTION_NONE && action != ACTION_SET_WIDTH &&
-               browser_view(browser->view)->act(browser->states[browser->view], &browser->scene, action, press)) {
+               browser_view(browser->view)
+                   ->act(browser->states[browser->view], &browser->scene, action, press)) {
         return (Request){0};
     }
     return act(browser, action, press);

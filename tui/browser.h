@@ -20,7 +20,13 @@ typedef struct {
 } Browser;
 
 /* What the browser needs done outside itself. */
-typedef enum { REQUEST_NONE, REQUEST_QUIT, REQUEST_EDIT, REQUEST_ANALYSE, REQUEST_SAVE } RequestKind;
+typedef enum {
+    REQUEST_NONE,
+    REQUEST_QUIT,
+    REQUEST_EDIT,
+    REQUEST_ANALYSE,
+    REQUEST_SAVE
+} RequestKind;
 
 typedef struct {
     RequestKind kind;

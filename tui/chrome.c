@@ -23,11 +23,19 @@ static void draw_summary(const Scene *scene, Pane pane)
     const Report *report = scene->report;
     g_autofree char *cache = phrase_cache(report->cache);
     const char *gap = pane.width >= 110 ? "   " : "  ";
-    g_autofree char *method = g_strdup_printf("%s, %s", report->method, !report->is_complete ? "partial" : report->is_exact ? "exact" : "estimated");
-    g_autofree char *figures = g_strdup_printf("%s%s%s accesses%s%s%s miss", cache, gap, figure_count(counts_accesses(&report->counts)).text, gap,
-        report->is_exact ? "" : "≈", figure_percent(ratio(counts_misses(&report->counts), counts_accesses(&report->counts))).text);
-    g_autofree char *subject = g_strconcat(program_name(report), report->function ? " · " : NULL, report->function, NULL);
-    const int32_t room = pane.width - 1 - text_width(method) - text_width(figures) - 2 * text_width(gap);
+    g_autofree char *method = g_strdup_printf("%s, %s", report->method,
+                                              !report->is_complete ? "partial"
+                                              : report->is_exact   ? "exact"
+                                                                   : "estimated");
+    g_autofree char *figures = g_strdup_printf(
+        "%s%s%s accesses%s%s%s miss", cache, gap,
+        figure_count(counts_accesses(&report->counts)).text, gap, report->is_exact ? "" : "≈",
+        figure_percent(ratio(counts_misses(&report->counts), counts_accesses(&report->counts)))
+            .text);
+    g_autofree char *subject =
+        g_strconcat(program_name(report), report->function ? " · " : NULL, report->function, NULL);
+    const int32_t room =
+        pane.width - 1 - text_width(method) - text_width(figures) - 2 * text_width(gap);
     Pen pen = pen_at(pane, 1, 0);
     if (room >= text_width(subject) + 11)
         pen_print(&pen, ROLE_KEY, "reuseview  ");
@@ -58,7 +66,8 @@ static void draw_tabs(const Browser *browser, Pane pane)
     for (ViewId id = 0; id < VIEW_COUNT; id++) {
         Pen pen = pen_at(pane, tab_start(id), 0);
         if (id == browser->view) {
-            pen_print(&pen, ROLE_KEY | STYLE_REVERSE, needs_brackets ? "[%d %s]" : " %d %s ", id + 1, browser_view(id)->name);
+            pen_print(&pen, ROLE_KEY | STYLE_REVERSE, needs_brackets ? "[%d %s]" : " %d %s ",
+                      id + 1, browser_view(id)->name);
         } else {
             pen_print(&pen, ROLE_KEY, " %d", id + 1);
             pen_print(&pen, ROLE_FAINT, " %s", browser_view(id)->name);
@@ -78,15 +87,20 @@ static void draw_banners(const Browser *browser, Pane *pane)
     const Scene *scene = &browser->scene;
     const GPtrArray *warnings = scene->report->warnings;
     if (warnings->len > 0) {
-        g_autofree char *count = warnings->len > 1 ? g_strdup_printf(" 1 of %u (? lists them)", warnings->len) : g_strdup("");
-        g_autofree char *text = g_strdup_printf("Warning%s: %s", count, (const char *)warnings->pdata[0]);
+        g_autofree char *count = warnings->len > 1
+                                     ? g_strdup_printf(" 1 of %u (? lists them)", warnings->len)
+                                     : g_strdup("");
+        g_autofree char *text =
+            g_strdup_printf("Warning%s: %s", count, (const char *)warnings->pdata[0]);
         draw_banner(pane, ROLE_WARNING, text);
     }
     if (browser->change)
         draw_banner(pane, ROLE_USE, browser->change);
     if (!scene->ranking->is_measured) {
-        g_autofree char *text = g_strdup_printf("Ranked for %s. Line use and miss kinds were measured for %s only.",
-            figure_bytes(scene_bytes(scene, (double)scene->ranking->cache_lines)).text, figure_bytes((double)scene->report->cache.size).text);
+        g_autofree char *text = g_strdup_printf(
+            "Ranked for %s. Line use and miss kinds were measured for %s only.",
+            figure_bytes(scene_bytes(scene, (double)scene->ranking->cache_lines)).text,
+            figure_bytes((double)scene->report->cache.size).text);
         draw_banner(pane, ROLE_KEY, text);
     }
 }
@@ -105,7 +119,8 @@ static void draw_hints(ViewId view, Pane pane)
     const int32_t room = pane.width - text_width("? help  q quit");
     for (const Binding *binding = bindings; binding->action != ACTION_NONE; binding++) {
         const bool is_vital = binding->action == ACTION_HELP || binding->action == ACTION_QUIT;
-        if (binding->hint && binding->views & 1U << view && (is_vital || pen.x + text_width(binding->hint) + 2 <= room))
+        if (binding->hint && binding->views & 1U << view &&
+            (is_vital || pen.x + text_width(binding->hint) + 2 <= room))
             draw_hint(&pen, binding->hint);
     }
 }
@@ -113,11 +128,13 @@ static void draw_hints(ViewId view, Pane pane)
 static void draw_prompt(const Browser *browser, Pane pane)
 {
     static const char *const questions[] = {[PROMPT_SEARCH] = "/",
-                                            [PROMPT_SAVE] = "Save as (" BROWSER_DEFAULT_FILE "): ",
+                                            [PROMPT_SAVE] =
+                                                ("Save as (" BROWSER_DEFAULT_FILE "): "),
                                             [PROMPT_OVERWRITE] = "Replace ",
                                             [PROMPT_WIDTH] = "Pixels in a row: "};
     const char *ending = browser->prompt == PROMPT_OVERWRITE ? "? (y/n) " : "";
-    const int32_t width = text_width(questions[browser->prompt]) + text_width(browser->input->str) + text_width(ending);
+    const int32_t width = text_width(questions[browser->prompt]) + text_width(browser->input->str) +
+                          text_width(ending);
     Pen pen = pen_at(pane, MIN(1, pane.width - 1 - width), 0);
     pen_print(&pen, ROLE_KEY, "%s", questions[browser->prompt]);
     pen_print(&pen, ROLE_TEXT, "%s%s", browser->input->str, ending);
@@ -127,12 +144,15 @@ static void draw_prompt(const Browser *browser, Pane pane)
 static void draw_footer(const Browser *browser, Pane *pane)
 {
     const char *notice = browser->scene.notice;
-    const int32_t rows = notice ? pane_paragraph(pane_part(*pane, 1, 0, pane->width - 2, 0), ROLE_WARNING, notice) : 1;
+    const int32_t rows =
+        notice ? pane_paragraph(pane_part(*pane, 1, 0, pane->width - 2, 0), ROLE_WARNING, notice)
+               : 1;
     const Pane footer = pane_take_bottom(pane, MIN(rows, 3));
     if (browser->prompt != PROMPT_NONE)
         draw_prompt(browser, footer);
     else if (notice)
-        pane_paragraph(pane_part(footer, 1, 0, footer.width - 2, footer.height), ROLE_WARNING, notice);
+        pane_paragraph(pane_part(footer, 1, 0, footer.width - 2, footer.height), ROLE_WARNING,
+                       notice);
     else
         draw_hints(browser->view, footer);
 }

@@ -5,14 +5,15 @@ enum { TAB_STOP = 8, MARGIN = 8 };
 
 static int32_t advance(int32_t column, gunichar character)
 {
-    return character == '\t' ? column + TAB_STOP - column % TAB_STOP : column + character_width(character);
+    return character == '\t' ? column + TAB_STOP - column % TAB_STOP
+                             : column + character_width(character);
 }
 
 static int32_t column_of(const Source *source, uint32_t line, uint32_t offset)
 {
     int32_t column = 0;
-    for (const char *at = source->text + source_line_start(source, line); at < source->text + offset;
-         at = g_utf8_next_char(at))
+    for (const char *at = source->text + source_line_start(source, line);
+         at < source->text + offset; at = g_utf8_next_char(at))
         column = advance(column, g_utf8_get_char(at));
     return column;
 }
@@ -30,7 +31,8 @@ bool code_find_expression(const Report *report, const Reference *reference, uint
 {
     const Source *source = report_file(report, reference->file)->source;
     const Span span = reference->span;
-    if (!source || line == 0 || line < span.line || line > span.end_line || line > source_line_count(source))
+    if (!source || line == 0 || line < span.line || line > span.end_line ||
+        line > source_line_count(source))
         return false;
     const uint32_t start = source_line_start(source, line);
     const uint32_t end = source_line_end(source, line);
@@ -41,7 +43,8 @@ bool code_find_expression(const Report *report, const Reference *reference, uint
 
 Columns code_columns(const Source *source, uint32_t line, Highlight highlight)
 {
-    return (Columns){column_of(source, line, highlight.start), column_of(source, line, highlight.end)};
+    return (Columns){column_of(source, line, highlight.start),
+                     column_of(source, line, highlight.end)};
 }
 
 int32_t code_width(const Source *source, uint32_t line)
@@ -63,10 +66,11 @@ int32_t code_shift_to_show(Columns columns, int32_t width)
 
 static Role token_role(TokenKind kind)
 {
-    static const Role roles[] = {[TOKEN_PUNCTUATION] = ROLE_TEXT, [TOKEN_NAME] = ROLE_TEXT,
-                                 [TOKEN_KEYWORD] = ROLE_KEYWORD,  [TOKEN_TYPE] = ROLE_TYPE,
-                                 [TOKEN_NUMBER] = ROLE_NUMBER,    [TOKEN_STRING] = ROLE_STRING,
-                                 [TOKEN_COMMENT] = ROLE_COMMENT,  [TOKEN_DIRECTIVE] = ROLE_DIRECTIVE};
+    static const Role roles[] = {
+        [TOKEN_PUNCTUATION] = ROLE_TEXT, [TOKEN_NAME] = ROLE_TEXT,
+        [TOKEN_KEYWORD] = ROLE_KEYWORD,  [TOKEN_TYPE] = ROLE_TYPE,
+        [TOKEN_NUMBER] = ROLE_NUMBER,    [TOKEN_STRING] = ROLE_STRING,
+        [TOKEN_COMMENT] = ROLE_COMMENT,  [TOKEN_DIRECTIVE] = ROLE_DIRECTIVE};
     return roles[kind];
 }
 
@@ -98,7 +102,8 @@ int32_t code_draw(Pane pane, const Source *source, uint32_t line, int32_t shift,
         column = advance(column, character);
         if (character == '\t' || pen.x < 0)
             continue;
-        const Highlight look = look_at(source, (uint32_t)(at - source->text), highlights, has_syntax_colors);
+        const Highlight look =
+            look_at(source, (uint32_t)(at - source->text), highlights, has_syntax_colors);
         Cell *cell = pen_put(&pen, look.style, character);
         if (cell)
             cell->tint = look.tint;

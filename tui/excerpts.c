@@ -27,12 +27,14 @@ void excerpts_normalize(GArray *excerpts, bool fills_gaps)
     g_array_set_size(excerpts, kept);
 }
 
-static void add_line(GArray *excerpts, const Scene *scene, uint32_t file, uint32_t line, uint32_t context)
+static void add_line(GArray *excerpts, const Scene *scene, uint32_t file, uint32_t line,
+                     uint32_t context)
 {
     const Source *source = report_file(scene->report, file)->source;
     Excerpt excerpt = {file, line, line};
     if (source && line > 0 && line <= source_line_count(source))
-        excerpt = (Excerpt){file, line - MIN(line - 1, context), MIN(line + context, source_line_count(source))};
+        excerpt = (Excerpt){file, line - MIN(line - 1, context),
+                            MIN(line + context, source_line_count(source))};
     g_array_append_val(excerpts, excerpt);
 }
 
@@ -44,8 +46,11 @@ static bool read_first_token(const Source *source, uint32_t line, bool *begins_l
         return false;
     const Token token = g_array_index(source->tokens, Token, index);
     const char *word = source->text + token.start;
-    *begins_loop = token.kind == TOKEN_KEYWORD && (g_str_has_prefix(word, "for") || g_str_has_prefix(word, "while") || g_str_has_prefix(word, "do"));
-    return token.start < source_line_end(source, line) && token.kind != TOKEN_COMMENT && token.kind != TOKEN_DIRECTIVE && *word != '{';
+    *begins_loop = token.kind == TOKEN_KEYWORD &&
+                   (g_str_has_prefix(word, "for") || g_str_has_prefix(word, "while") ||
+                    g_str_has_prefix(word, "do"));
+    return token.start < source_line_end(source, line) && token.kind != TOKEN_COMMENT &&
+           token.kind != TOKEN_DIRECTIVE && *word != '{';
 }
 
 /* The loops around a line are the loop statements above it with ever less indentation. */
@@ -56,9 +61,11 @@ static void add_structure(GArray *excerpts, const Scene *scene, const Reference 
     if (!source || reference->function_line == 0 || line == 0 || line > source_line_count(source))
         return;
     add_line(excerpts, scene, reference->file, reference->function_line, 0);
-    for (int32_t indentation = code_indentation(source, line); line > reference->function_line && indentation > 0; line--) {
+    for (int32_t indentation = code_indentation(source, line);
+         line > reference->function_line && indentation > 0; line--) {
         bool begins_loop = false;
-        if (code_indentation(source, line) >= indentation || !read_first_token(source, line, &begins_loop))
+        if (code_indentation(source, line) >= indentation ||
+            !read_first_token(source, line, &begins_loop))
             continue;
         indentation = code_indentation(source, line);
         if (begins_loop)
@@ -95,9 +102,11 @@ GArray *excerpts_that_matter(const Scene *scene, Detail detail)
         add_reference(excerpts, scene, scene->reference, detail);
     const uint64_t misses = counts_misses(&report->counts);
     for (uint32_t i = 0; detail.has_misses && i < report->reference_count; i++)
-        if (misses > 0 && report->references[i].counts.of[OUTCOME_COLD] < counts_misses(&report->references[i].counts) &&
+        if (misses > 0 &&
+            report->references[i].counts.of[OUTCOME_COLD] <
+                counts_misses(&report->references[i].counts) &&
             ratio(counts_misses(&report->references[i].counts), misses) >= REPORT_DRAWN_SHARE)
             add_reference(excerpts, scene, i, detail);
-    excerpts_normalize(excerpts, detail.has_structure);
+    excerpts_normalize(excerpts, detail.shows_folds);
     return excerpts;
 }

@@ -7,6 +7,7 @@ typedef struct {
     uint32_t context;   /* lines around each one that matters */
     bool has_structure; /* their functions' first lines, and the loops around them */
     bool has_misses;    /* lines with 1% of the misses, even without an arrow */
+    bool shows_folds;   /* then a single line is shown rather than folded */
 } Detail;
 
 /* Returns the Excerpts. Those of the selection are among them. */

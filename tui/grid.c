@@ -42,7 +42,8 @@ gunichar glyph_in_ascii(gunichar glyph)
 
 void grid_append_text(const Grid *grid, bool is_ascii, GString *text)
 {
-    for (const Cell *cell = grid->cells; cell < grid->cells + (ptrdiff_t)grid->width * grid->height;) {
+    for (const Cell *cell = grid->cells;
+         cell < grid->cells + (ptrdiff_t)grid->width * grid->height;) {
         size_t end = text->len;
         for (int32_t x = 0; x < grid->width; x++, cell++) {
             if (is_ascii || cell->glyph)
@@ -71,7 +72,8 @@ Pane pane_take_top(Pane *pane, int32_t height)
 
 Pane pane_take_bottom(Pane *pane, int32_t height)
 {
-    const Pane bottom = pane_part(*pane, 0, CLAMP(pane->height - height, 0, pane->height), pane->width, height);
+    const Pane bottom =
+        pane_part(*pane, 0, CLAMP(pane->height - height, 0, pane->height), pane->width, height);
     pane->height -= bottom.height;
     return bottom;
 }
@@ -125,9 +127,12 @@ void pane_fill(Pane pane, gunichar glyph, Style style)
 gunichar character_made_harmless(gunichar character)
 {
     if (character < 0x80)
-        return character < ' ' ? CONTROL_PICTURES + character : character == 0x7F ? DELETE_PICTURE : character;
+        return character < ' '     ? CONTROL_PICTURES + character
+               : character == 0x7F ? DELETE_PICTURE
+                                   : character;
     const GUnicodeType type = g_unichar_type(character);
-    const bool breaks_line = type == G_UNICODE_LINE_SEPARATOR || type == G_UNICODE_PARAGRAPH_SEPARATOR;
+    const bool breaks_line =
+        type == G_UNICODE_LINE_SEPARATOR || type == G_UNICODE_PARAGRAPH_SEPARATOR;
     return g_unichar_isprint(character) && !breaks_line ? character : REPLACEMENT;
 }
 
@@ -182,7 +187,8 @@ void pen_left(Pen *pen, Style style, int32_t width, const char *text)
         return;
     const int32_t end = pen->x + width;
     const bool is_cut = text_width(text) > width;
-    for (; *text && pen->x + character_width(g_utf8_get_char(text)) <= end - is_cut; text = g_utf8_next_char(text))
+    for (; *text && pen->x + character_width(g_utf8_get_char(text)) <= end - is_cut;
+         text = g_utf8_next_char(text))
         pen_put(pen, style, g_utf8_get_char(text));
     if (is_cut)
         pen_put(pen, style, U'…');

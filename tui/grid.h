@@ -1,7 +1,8 @@
 /* A plain grid of cells, on which all layout code draws. Nothing here knows a terminal.
  *
  * Drawing goes through a Pane, which clips it, and text through a Pen, which makes it harmless:
- * control characters become visible ones. Layout code always draws Unicode; ASCII is chosen last. */
+ * control characters become visible ones. Layout code always draws Unicode; ASCII is chosen last.
+ */
 #pragma once
 
 #include "tui/theme.h"

@@ -64,8 +64,9 @@ static void paint_arrow(const Listing *listing, const Arrow *arrow, int32_t row,
     const int32_t head = head_column(listing) - LABEL_WIDTH;
     const int32_t lane = head - ((int32_t)arrow->lane + 1) * lane_width(listing);
     const bool turns = ends_in(arrow->tail, row) || ends_in(arrow->head, row);
-    strokes[lane] = (Stroke){(uint8_t)((row > first ? UP : 0) | (row < last ? DOWN : 0) | (turns ? RIGHT : 0)),
-                             ends_in(arrow->tail, row), arrow->is_selected};
+    strokes[lane] =
+        (Stroke){(uint8_t)((row > first ? UP : 0) | (row < last ? DOWN : 0) | (turns ? RIGHT : 0)),
+                 ends_in(arrow->tail, row), arrow->is_selected};
     for (int32_t x = lane + 1; turns && x <= head; x++)
         if (!(strokes[x].directions & (UP | DOWN)) && !strokes[x].is_selected)
             strokes[x] = (Stroke){LEFT | RIGHT, false, arrow->is_selected};
@@ -78,7 +79,8 @@ static void draw_head(const Listing *listing, Pane pane, int32_t y, const Arrow 
     const Pair *pair = &scene->report->pairs[arrow->ranked->pair];
     Pen pen = pen_at(pane, 0, y);
     pen_right(&pen, style, 6, figure_percent(arrow->ranked->share).text);
-    pen_right(&pen, style, 5, scene->ranking->is_measured ? figure_whole_percent(pair->utilization).text : "");
+    pen_right(&pen, style, 5,
+              scene->ranking->is_measured ? figure_whole_percent(pair->utilization).text : "");
     pane_put(pane, head_column(listing), y, arrow->lane == LANE_NONE ? U'↻' : U'▶', style);
 }
 
@@ -109,12 +111,15 @@ void gutter_draw_misses(const Listing *listing, Pane pane, int32_t top)
     const Scene *scene = listing->scene;
     for (int32_t y = 0; y < pane.height && top + y < listing_length(listing); y++) {
         const Row *row = listing_row(listing, top + y);
-        const Counts counts = scene_counts_in(scene, scene_references_in(scene, row->file, row->line, row->line));
+        const Counts counts =
+            scene_counts_in(scene, scene_references_in(scene, row->file, row->line, row->line));
         if (row->kind != ROW_CODE || counts_misses(&counts) == 0)
             continue;
         Pen pen = pen_at(pane, 0, y);
-        pen_right(&pen, ROLE_TEXT, 6,
-                  figure_percent(ratio(counts_misses(&counts), counts_misses(&scene->report->counts))).text);
+        pen_right(
+            &pen, ROLE_TEXT, 6,
+            figure_percent(ratio(counts_misses(&counts), counts_misses(&scene->report->counts)))
+                .text);
         pen.x++;
         widget_miss_bar(&pen, scene->looks, &counts, MISS_BAR_WIDTH, 1);
         pen_print(&pen, outcome_role(main_miss(&counts)), " %s", outcome_name(main_miss(&counts)));

@@ -32,7 +32,9 @@ static void draw_keys(Sheet *sheet, const char *title, uint32_t views)
 {
     draw_title(sheet, title);
     for (const Binding *binding = bindings; binding->action != ACTION_NONE; binding++) {
-        const bool belongs = views == ALL_VIEWS ? binding->views == ALL_VIEWS : binding->views != ALL_VIEWS && binding->views & views;
+        const bool belongs = views == ALL_VIEWS
+                                 ? binding->views == ALL_VIEWS
+                                 : binding->views != ALL_VIEWS && binding->views & views;
         if (!belongs || !binding->label)
             continue;
         Pen pen = next_row(sheet);
@@ -84,7 +86,8 @@ static void draw_warnings(Sheet *sheet, const GPtrArray *warnings)
 
 static int32_t draw_sheet(const Browser *browser, Sheet sheet)
 {
-    g_autofree char *title = g_strconcat("In the ", browser_view(browser->view)->name, " view", NULL);
+    g_autofree char *title =
+        g_strconcat("In the ", browser_view(browser->view)->name, " view", NULL);
     draw_keys(&sheet, title, 1U << browser->view);
     draw_keys(&sheet, "Everywhere", ALL_VIEWS);
     draw_terms(&sheet);
@@ -96,10 +99,12 @@ int32_t help_draw(const Browser *browser, Pane pane, int32_t top)
 {
     const Pane rule = pane_take_top(&pane, 1);
     const int32_t columns = CLAMP(pane.width / COLUMN_WIDTH, 1, 2);
-    const int32_t rows = draw_sheet(browser, (Sheet){pane_part(pane, 0, 0, pane.width, 0), columns, INT32_MAX, 0, 0});
+    const int32_t rows = draw_sheet(
+        browser, (Sheet){pane_part(pane, 0, 0, pane.width, 0), columns, INT32_MAX, 0, 0});
     const int32_t column_height = MAX(MAX(1, pane.height), (rows + columns - 1) / columns);
     top = MAX(0, MIN(top, column_height - pane.height));
-    pane_rule(rule, top + pane.height < column_height ? "Help: ↓ for more, Esc to close" : "Help: Esc to close");
+    pane_rule(rule, top + pane.height < column_height ? "Help: ↓ for more, Esc to close"
+                                                      : "Help: Esc to close");
     draw_sheet(browser, (Sheet){pane, columns, column_height, top, 0});
     return top;
 }

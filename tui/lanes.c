@@ -26,7 +26,8 @@ static uint32_t crowd_at(const Stretch *stretches, uint32_t count, uint64_t posi
 {
     uint32_t crowd = 0;
     for (uint32_t i = 0; i < count; i++)
-        crowd += stretches[i].lane != LANE_NONE && meet(stretches[i], (Stretch){position, position, 0});
+        crowd +=
+            stretches[i].lane != LANE_NONE && meet(stretches[i], (Stretch){position, position, 0});
     return crowd;
 }
 
@@ -35,7 +36,8 @@ static bool has_room(const Stretch *stretches, uint32_t newcomer, uint32_t lane_
 {
     for (uint32_t i = 0; i <= newcomer; i++) {
         const uint64_t top = stretches[i].top;
-        if (meet(stretches[newcomer], (Stretch){top, top, 0}) && crowd_at(stretches, newcomer, top) >= lane_limit)
+        if (meet(stretches[newcomer], (Stretch){top, top, 0}) &&
+            crowd_at(stretches, newcomer, top) >= lane_limit)
             return false;
     }
     return true;

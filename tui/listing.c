@@ -12,7 +12,9 @@ uint32_t listing_file_length(const Scene *scene, uint32_t file)
     static const uint32_t most_without_text = 1000000;
     const Source *source = report_file(scene->report, file)->source;
     const ReferenceRange range = scene_references_in(scene, file, 0, most_without_text);
-    const uint32_t last = range.end > range.first ? reference_shown_line(scene_reference_at(scene, range.end - 1)) : 0;
+    const uint32_t last = range.end > range.first
+                              ? reference_shown_line(scene_reference_at(scene, range.end - 1))
+                              : 0;
     return MAX(last, source ? source_line_count(source) : 0);
 }
 
@@ -46,7 +48,8 @@ static bool needs_lane(const Arrow *arrow)
 
 static Stretch stretch_of(const Arrow *arrow)
 {
-    return (Stretch){MIN(arrow->tail.place, arrow->head.place), MAX(arrow->tail.place, arrow->head.place), LANE_NONE};
+    return (Stretch){MIN(arrow->tail.place, arrow->head.place),
+                     MAX(arrow->tail.place, arrow->head.place), LANE_NONE};
 }
 
 /* The selected arrow comes last and takes a lane of its own if need be, so it moves no other. */
@@ -64,7 +67,8 @@ static void add_selection(Listing *listing, const GArray *stretches, bool comes_
         g_array_remove_index(listing->arrows, index);
     }
     if (needs_lane(&selected) && selected.lane == LANE_NONE) {
-        selected.lane = lanes_find_free((const void *)stretches->data, stretches->len, stretch_of(&selected));
+        selected.lane =
+            lanes_find_free((const void *)stretches->data, stretches->len, stretch_of(&selected));
         listing->lane_count = MAX(listing->lane_count, selected.lane + 1);
     }
     selected.is_hidden = false;
@@ -116,7 +120,9 @@ static bool is_underlined(const Scene *scene, uint32_t position, uint32_t file, 
 static void add_selection_rows(Listing *listing, uint32_t file, uint32_t line, bool has_arrows)
 {
     const Scene *scene = listing->scene;
-    const uint32_t use = has_arrows && scene->pair != REPORT_NONE ? scene->report->pairs[scene->pair].use : scene->reference;
+    const uint32_t use = has_arrows && scene->pair != REPORT_NONE
+                             ? scene->report->pairs[scene->pair].use
+                             : scene->reference;
     if (use != scene->reference && is_underlined(scene, use, file, line))
         add_row(listing, (Row){ROW_USE, file, line, 0, REPORT_NONE});
     if (scene->reference != REPORT_NONE && is_underlined(scene, scene->reference, file, line))
@@ -148,7 +154,8 @@ static void add_arrow_rows(Listing *listing, int32_t code_row, bool explains_all
         add_row(listing, (Row){ROW_HIDDEN, row.file, row.line, row.count, REPORT_NONE});
 }
 
-static void add_excerpt(Listing *listing, Excerpt excerpt, GHashTable *heads, ListingOptions options)
+static void add_excerpt(Listing *listing, Excerpt excerpt, GHashTable *heads,
+                        ListingOptions options)
 {
     for (uint32_t line = excerpt.first; line <= excerpt.last; line++) {
         const int32_t code_row = listing_length(listing);
@@ -240,8 +247,8 @@ const Arrow *listing_selected_arrow(const Listing *listing)
 
 int32_t listing_end_of_notes(const Listing *listing, int32_t row)
 {
-    while (row + 1 < listing_length(listing) &&
-           (listing_row(listing, row + 1)->kind == ROW_USE || listing_row(listing, row + 1)->kind == ROW_REUSE))
+    while (row + 1 < listing_length(listing) && (listing_row(listing, row + 1)->kind == ROW_USE ||
+                                                 listing_row(listing, row + 1)->kind == ROW_REUSE))
         row++;
     return row;
 }

@@ -7,7 +7,7 @@
 #include <string.h>
 
 /* How many lines away from its arrow's line an expression may begin or end, and be coloured. */
-enum { SPAN_REACH = 4, SEPARATOR_WIDTH = 3 };
+enum { SPAN_REACH = 4, SEPARATOR_WIDTH = 3, NARROW_CODE = 58 };
 
 /* One row being drawn. */
 typedef struct {
@@ -54,23 +54,36 @@ static uint32_t underlined_reference(const Drawing *drawing, const Row *row)
         return drawing->scene->report->pairs[drawing->scene->pair].use;
     if (row->kind == ROW_REUSE)
         return drawing->scene->reference;
-    return row->kind == ROW_ARROW ? pair_of(drawing, listing_arrow(drawing->listing, row->arrow))->reuse : REPORT_NONE;
+    return row->kind == ROW_ARROW
+               ? pair_of(drawing, listing_arrow(drawing->listing, row->arrow))->reuse
+               : REPORT_NONE;
 }
 
-/* A long line moves left by itself until the first expression that is underlined in it shows. */
+/* A narrow pane halves the indentation. A line that is still too long moves left until the first
+ * expression that is underlined in it shows. */
 static int32_t find_shift(const Drawing *drawing)
 {
     const Listing *listing = drawing->listing;
     const int32_t code_row = listing_find(listing, drawing->row->file, drawing->row->line).row;
     const int32_t note = MAX(code_row + 1, listing_end_of_notes(listing, code_row));
-    const uint32_t reference = note < listing_length(listing) ? underlined_reference(drawing, listing_row(listing, note)) : REPORT_NONE;
+    const uint32_t reference = note < listing_length(listing)
+                                   ? underlined_reference(drawing, listing_row(listing, note))
+                                   : REPORT_NONE;
     Highlight part;
-    if (drawing->view->shift > 0 || reference == REPORT_NONE || !find_expression(drawing, reference, &part))
+    if (drawing->view->shift > 0 || !drawing->source)
         return drawing->view->shift;
-    return code_shift_to_show(code_columns(drawing->source, drawing->row->line, part), drawing->pane.width);
+    const uint32_t line = drawing->row->line;
+    const int32_t least =
+        drawing->pane.width < NARROW_CODE ? code_indentation(drawing->source, line) / 2 : 0;
+    if (reference == REPORT_NONE || !find_expression(drawing, reference, &part))
+        return least;
+    const int32_t needed =
+        code_shift_to_show(code_columns(drawing->source, line, part), drawing->pane.width);
+    return MAX(least, needed);
 }
 
-static void highlight_reference(const Drawing *drawing, GArray *highlights, uint32_t position, Style style)
+static void highlight_reference(const Drawing *drawing, GArray *highlights, uint32_t position,
+                                Style style)
 {
     Highlight part = {.style = style};
     if (find_expression(drawing, position, &part))
@@ -89,17 +102,22 @@ static void highlight_misses(const Drawing *drawing, GArray *highlights)
 {
     const Scene *scene = drawing->scene;
     const uint32_t line = drawing->row->line;
-    const ReferenceRange range = scene_references_in(scene, drawing->row->file, line - MIN(line, SPAN_REACH), line + SPAN_REACH);
+    const ReferenceRange range = scene_references_in(
+        scene, drawing->row->file, line - MIN(line, SPAN_REACH), line + SPAN_REACH);
     for (uint32_t place = range.first; place < range.end;) {
         const Reference *reference = scene_reference_at(scene, place);
         Counts counts = {0};
-        for (; place < range.end && memcmp(&scene_reference_at(scene, place)->span, &reference->span, sizeof(Span)) == 0; place++)
+        for (; place < range.end &&
+               memcmp(&scene_reference_at(scene, place)->span, &reference->span, sizeof(Span)) == 0;
+             place++)
             counts_add(&counts, &scene_reference_at(scene, place)->counts);
         const bool misses = counts_misses(&counts) > 0;
-        Highlight part = {.style = misses ? outcome_role(main_miss(&counts)) | STYLE_BOLD : ROLE_TEXT};
+        Highlight part = {.style =
+                              misses ? outcome_role(main_miss(&counts)) | STYLE_BOLD : ROLE_TEXT};
         if (looks_show_kinds(scene->looks))
             part.tint = theme_mix_misses(&scene->looks->theme, &counts);
-        if (ratio(counts_misses(&counts), counts_misses(&scene->report->counts)) >= REPORT_DRAWN_SHARE)
+        if (ratio(counts_misses(&counts), counts_misses(&scene->report->counts)) >=
+            REPORT_DRAWN_SHARE)
             part.style |= STYLE_REVERSE;
         if (code_find_expression(scene->report, reference, line, &part))
             g_array_append_val(highlights, part);
@@ -111,7 +129,8 @@ static void highlight_arrows(const Drawing *drawing, GArray *highlights)
 {
     const Listing *listing = drawing->listing;
     for (uint32_t i = 0; i < listing->arrows->len; i++)
-        highlight_reference(drawing, highlights, pair_of(drawing, listing_arrow(listing, i))->reuse, ROLE_ARROW | STYLE_UNDERLINE);
+        highlight_reference(drawing, highlights, pair_of(drawing, listing_arrow(listing, i))->reuse,
+                            ROLE_ARROW | STYLE_UNDERLINE);
     const Arrow *selected = listing_selected_arrow(listing);
     if (selected)
         highlight_reference(drawing, highlights, pair_of(drawing, selected)->use, ROLE_USE);
@@ -125,7 +144,9 @@ static void highlight_matches(const Drawing *drawing, GArray *highlights)
     const char *end = text + source_line_end(drawing->source, drawing->row->line);
     const char *at = text + source_line_start(drawing->source, drawing->row->line);
     while ((at = search_in(at, (size_t)(end - at), drawing->scene->search))) {
-        const Highlight match = {(uint32_t)(at - text), (uint32_t)(at - text) + (uint32_t)strlen(drawing->scene->search), ROLE_MATCH, 0};
+        const Highlight match = {(uint32_t)(at - text),
+                                 (uint32_t)(at - text) + (uint32_t)strlen(drawing->scene->search),
+                                 ROLE_MATCH, 0};
         g_array_append_val(highlights, match);
         at = text + match.end;
     }
@@ -135,7 +156,8 @@ static void highlight_matches(const Drawing *drawing, GArray *highlights)
 static int32_t draw_references(const Drawing *drawing)
 {
     const Row *row = drawing->row;
-    const ReferenceRange range = scene_references_in(drawing->scene, row->file, row->line, row->line);
+    const ReferenceRange range =
+        scene_references_in(drawing->scene, row->file, row->line, row->line);
     Pen pen = pen_at(drawing->pane, 0, 0);
     for (uint32_t place = range.first; place < range.end && pen.x < pen.pane.width; place++)
         pen_print(&pen, ROLE_FAINT, "%s  ", scene_reference_at(drawing->scene, place)->text);
@@ -144,23 +166,32 @@ static int32_t draw_references(const Drawing *drawing)
 
 static bool is_in_sight(const Drawing *drawing, ArrowEnd end)
 {
-    return end.is_listed && end.row >= drawing->view->top && end.row < drawing->view->top + drawing->rows_shown;
+    return end.is_listed && end.row >= drawing->view->top &&
+           end.row < drawing->view->top + drawing->rows_shown;
 }
 
 /* Names the far end of the row's arrow, if that cannot be seen. */
-static void draw_stub(const Drawing *drawing)
+static void draw_stub(const Drawing *drawing, int32_t code_end)
 {
     const Arrow *arrow = listing_arrow_at(drawing->listing, drawing->index);
-    if (!arrow || drawing->row->kind != ROW_CODE)
+    if (!arrow)
         return;
     const bool is_head = arrow->head.is_listed && arrow->head.row == drawing->index;
     const ArrowEnd far = is_head ? arrow->tail : arrow->head;
     if (is_in_sight(drawing, far) || arrow->tail.place == arrow->head.place)
         return;
-    g_autofree char *place = phrase_place(drawing->scene->report, (uint32_t)(far.place >> 32), (uint32_t)far.place, REPORT_NONE);
-    g_autofree char *stub = g_strdup_printf(" %s %s %s", far.row < drawing->index ? "↑" : "↓", is_head ? "from" : "to", place);
-    Pen pen = pen_at(drawing->pane, MAX(0, drawing->pane.width - text_width(stub) - 1), 0);
-    pen_print(&pen, arrow->is_selected ? ROLE_SELECTED : ROLE_ARROW, "%s ", stub);
+    const char *direction = far.row < drawing->index ? "↑" : "↓";
+    const Report *report = drawing->scene->report;
+    g_autofree char *place =
+        phrase_place(report, (uint32_t)(far.place >> 32), (uint32_t)far.place, REPORT_NONE);
+    g_autofree char *near =
+        phrase_place(report, (uint32_t)(far.place >> 32), (uint32_t)far.place, drawing->row->file);
+    g_autofree char *full =
+        g_strdup_printf(" %s %s %s ", direction, is_head ? "from" : "to", place);
+    g_autofree char *brief = g_strdup_printf(" %s%s", direction, near);
+    const char *stub = code_end + text_width(full) <= drawing->pane.width ? full : brief;
+    Pen pen = pen_at(drawing->pane, MAX(0, drawing->pane.width - text_width(stub)), 0);
+    pen_print(&pen, arrow->is_selected ? ROLE_SELECTED : ROLE_ARROW, "%s", stub);
 }
 
 static void mark_carrier(const Drawing *drawing, int32_t code_end)
@@ -168,24 +199,25 @@ static void mark_carrier(const Drawing *drawing, int32_t code_end)
     const Arrow *arrow = listing_selected_arrow(drawing->listing);
     const Carrier *carrier = arrow ? &pair_of(drawing, arrow)->carrier : NULL;
     Pen pen = pen_at(drawing->pane, code_end + 2, 0);
-    if (carrier && drawing->scene->ranking->is_measured && carrier->file == drawing->row->file && carrier->line == drawing->row->line)
-        pen_print(&pen, ROLE_USE, "◂ %s", pen.x + 20 <= pen.pane.width ? "carries the reuse" : "carrier");
+    if (carrier && drawing->scene->ranking->is_measured && carrier->file == drawing->row->file &&
+        carrier->line == drawing->row->line)
+        pen_print(&pen, ROLE_USE, "◂ %s",
+                  pen.x + 20 <= pen.pane.width ? "carries the reuse" : "carrier");
 }
 
-static void draw_code(const Drawing *drawing)
+/* Returns the cell after the line's end. */
+static int32_t draw_code(const Drawing *drawing)
 {
-    if (!drawing->source) {
-        mark_carrier(drawing, draw_references(drawing));
-        return;
-    }
+    if (!drawing->source)
+        return draw_references(drawing);
     g_autoptr(GArray) highlights = g_array_new(FALSE, FALSE, sizeof(Highlight));
     if (drawing->view->shows_misses)
         highlight_misses(drawing, highlights);
     else
         highlight_arrows(drawing, highlights);
     highlight_matches(drawing, highlights);
-    mark_carrier(drawing, code_draw(drawing->pane, drawing->source, drawing->row->line, drawing->shift,
-                                    highlights, !drawing->view->shows_misses));
+    return code_draw(drawing->pane, drawing->source, drawing->row->line, drawing->shift, highlights,
+                     !drawing->view->shows_misses);
 }
 
 /* What may be said at an underline, from the fullest form to the shortest. */
@@ -194,13 +226,15 @@ static GStrv word_note(const Drawing *drawing, const Reference *reference)
     const Scene *scene = drawing->scene;
     const Row *row = drawing->row;
     GStrv notes = g_new0(char *, 3);
-    const Arrow *arrow = row->kind == ROW_ARROW ? listing_arrow(drawing->listing, row->arrow) : listing_selected_arrow(drawing->listing);
+    const Arrow *arrow = row->kind == ROW_ARROW ? listing_arrow(drawing->listing, row->arrow)
+                                                : listing_selected_arrow(drawing->listing);
     const char *kind = reference->is_write ? "write" : "read";
     if (row->kind == ROW_USE) {
         notes[0] = g_strdup_printf("use (%s)", kind);
     } else if (!arrow) {
         g_autofree char *misses = phrase_misses(&reference->counts);
-        notes[0] = g_strdup_printf("%s: %s of %s", kind, misses, figure_count(counts_accesses(&reference->counts)).text);
+        notes[0] = g_strdup_printf("%s: %s of %s", kind, misses,
+                                   figure_count(counts_accesses(&reference->counts)).text);
         notes[1] = g_steal_pointer(&misses);
     } else {
         const Pair *pair = pair_of(drawing, arrow);
@@ -209,8 +243,8 @@ static GStrv word_note(const Drawing *drawing, const Reference *reference)
         if (row->kind == ROW_ARROW && pair->use != pair->reuse)
             notes[0] = g_strdup_printf("%s %s after %s", kind, distance.text, use);
         else if (row->kind == ROW_REUSE && scene->ranking->is_measured)
-            notes[0] = g_strdup_printf("reused (%s) after %s; %s of each line is used", kind, distance.text,
-                                       figure_whole_percent(pair->utilization).text);
+            notes[0] = g_strdup_printf("reused (%s) after %s; %s of each line is used", kind,
+                                       distance.text, figure_whole_percent(pair->utilization).text);
         else
             notes[0] = g_strdup_printf("reused (%s) after %s", kind, distance.text);
         notes[1] = g_strdup_printf("reused after %s", distance.text);
@@ -223,14 +257,16 @@ static void draw_note(const Drawing *drawing)
     const Row *row = drawing->row;
     const uint32_t position = underlined_reference(drawing, row);
     const Reference *reference = &drawing->scene->report->references[position];
-    const bool is_selected = row->kind != ROW_ARROW || listing_arrow(drawing->listing, row->arrow)->is_selected;
+    const bool is_selected =
+        row->kind != ROW_ARROW || listing_arrow(drawing->listing, row->arrow)->is_selected;
     const Style style = row->kind == ROW_USE ? ROLE_USE : is_selected ? ROLE_SELECTED : ROLE_ARROW;
     const int32_t width = drawing->pane.width;
     Highlight part;
     Columns columns = {drawing->shift, drawing->shift};
     if (find_expression(drawing, position, &part))
         columns = code_columns(drawing->source, row->line, part);
-    columns = (Columns){CLAMP(columns.start - drawing->shift, 0, width), CLAMP(columns.end - drawing->shift, 0, width)};
+    columns = (Columns){CLAMP(columns.start - drawing->shift, 0, width),
+                        CLAMP(columns.end - drawing->shift, 0, width)};
     Pen pen = pen_at(drawing->pane, columns.start, 0);
     pen_repeat(&pen, style, is_selected ? U'━' : U'─', columns.end - columns.start);
     if (row->line != reference_shown_line(reference))
@@ -242,8 +278,10 @@ static void draw_note(const Drawing *drawing)
         const int32_t needed = text_width(*note) + 1;
         const bool fits_right = columns.end + needed <= width;
         if (fits_right || needed <= columns.start || !note[1]) {
-            pen.x = fits_right ? columns.end + 1 : needed <= columns.start ? columns.start - needed : MAX(0, width - needed);
-            pen_print(&pen, style & STYLE_ROLE, "%s", *note);
+            pen.x = fits_right                ? columns.end
+                    : needed <= columns.start ? columns.start - needed - 1
+                                              : MAX(0, width - needed);
+            pen_print(&pen, style & STYLE_ROLE, " %s", *note);
             return;
         }
     }
@@ -258,13 +296,14 @@ static void draw_content(Drawing *drawing)
     } else if (row->kind == ROW_HIDDEN) {
         pen_print(&pen, ROLE_FAINT, "%u more arrow%s here; select %s in the list", row->count,
                   row->count == 1 ? " ends" : "s end", row->count == 1 ? "it" : "them");
+    } else if (row->kind == ROW_CODE) {
+        drawing->shift = find_shift(drawing);
+        const int32_t code_end = draw_code(drawing);
+        mark_carrier(drawing, code_end);
+        draw_stub(drawing, code_end);
     } else {
         drawing->shift = find_shift(drawing);
-        if (row->kind == ROW_CODE)
-            draw_code(drawing);
-        else
-            draw_note(drawing);
-        draw_stub(drawing);
+        draw_note(drawing);
     }
 }
 
@@ -277,13 +316,17 @@ static void draw_row(Drawing *drawing, Pane pane)
         return;
     }
     const bool has_cursor = drawing->index == drawing->view->cursor;
-    g_autofree char *number = row->kind == ROW_CODE && row->line > 0 ? g_strdup_printf("%u", row->line) : g_strdup("");
+    g_autofree char *number =
+        row->kind == ROW_CODE && row->line > 0 ? g_strdup_printf("%u", row->line) : g_strdup("");
     Pen pen = pen_at(pane, 0, 0);
-    pen_right(&pen, has_cursor ? ROLE_SELECTED : ROLE_FAINT, number_width(drawing->listing), number);
+    pen_right(&pen, has_cursor ? ROLE_SELECTED : ROLE_FAINT, number_width(drawing->listing),
+              number);
     pen_put(&pen, ROLE_SELECTED, has_cursor ? U'▸' : ' ');
     pen_put(&pen, ROLE_RULE, row->kind == ROW_FOLD ? U'⋮' : U'│');
     drawing->pane = pane_part(pane, pen.x + 1, 0, pane.width, 1);
-    drawing->source = file->source && row->line > 0 && row->line <= source_line_count(file->source) ? file->source : NULL;
+    drawing->source = file->source && row->line > 0 && row->line <= source_line_count(file->source)
+                          ? file->source
+                          : NULL;
     draw_content(drawing);
 }
 

@@ -17,7 +17,8 @@ void pager_clear(Pager *pager)
 static const Reference *selected_end(const Scene *scene, bool is_use)
 {
     const Report *report = scene->report;
-    return &report->references[is_use && scene->pair != REPORT_NONE ? report->pairs[scene->pair].use : scene->reference];
+    return &report->references[is_use && scene->pair != REPORT_NONE ? report->pairs[scene->pair].use
+                                                                    : scene->reference];
 }
 
 void pager_show_selection(Pager *pager, const Scene *scene, bool at_use)
@@ -41,14 +42,16 @@ static Excerpt whole_file(const Scene *scene, uint32_t file)
 
 static void relist(Pager *pager, const Scene *scene, const Excerpt *parts, uint32_t count)
 {
-    g_autoptr(GArray) excerpts = g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(Excerpt)), parts, count);
+    g_autoptr(GArray) excerpts =
+        g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(Excerpt)), parts, count);
     excerpts_normalize(excerpts, false);
     listing_free(pager->listing);
-    pager->listing = listing_new(scene, excerpts,
-                                  (ListingOptions){.lane_limit = (uint32_t)MAX(1, pager->pane.width / CELLS_PER_LANE),
-                                                   .has_arrows = !pager->shows_misses,
-                                                   .selection = SELECTION_UNDERLINED,
-                                                   .shows_folds = true});
+    pager->listing = listing_new(
+        scene, excerpts,
+        (ListingOptions){.lane_limit = (uint32_t)MAX(1, pager->pane.width / CELLS_PER_LANE),
+                         .has_arrows = !pager->shows_misses,
+                         .selection = SELECTION_UNDERLINED,
+                         .shows_folds = true});
 }
 
 static void list_whole_file(Pager *pager, const Scene *scene)
@@ -70,16 +73,19 @@ static int32_t cursor_row(const Pager *pager)
 /* The rows from one place to the last underline of a later one. */
 static int32_t rows_between(const Pager *pager, uint64_t upper, uint64_t lower)
 {
-    return listing_end_of_notes(pager->listing, MAX(0, row_of(pager, lower))) - row_of(pager, upper) + 1;
+    return listing_end_of_notes(pager->listing, MAX(0, row_of(pager, lower))) -
+           row_of(pager, upper) + 1;
 }
 
 /* Leaves out what lies between the two places, but for some context. */
 static void fold_between(Pager *pager, const Scene *scene, uint64_t upper, uint64_t lower)
 {
     for (int32_t context = MIN(MOST_CONTEXT, pager->pane.height / 5); context >= 0; context--) {
-        Excerpt parts[] = {whole_file(scene, (uint32_t)(upper >> 32)), whole_file(scene, (uint32_t)(lower >> 32))};
+        Excerpt parts[] = {whole_file(scene, (uint32_t)(upper >> 32)),
+                           whole_file(scene, (uint32_t)(lower >> 32))};
         parts[0].last = MIN(parts[0].last, (uint32_t)upper + (uint32_t)context);
-        parts[1].first = MAX(parts[1].first, (uint32_t)lower - MIN((uint32_t)lower, (uint32_t)context));
+        parts[1].first =
+            MAX(parts[1].first, (uint32_t)lower - MIN((uint32_t)lower, (uint32_t)context));
         relist(pager, scene, parts, G_N_ELEMENTS(parts));
         if (rows_between(pager, upper, lower) <= pager->pane.height)
             return;
@@ -90,7 +96,8 @@ static void frame_selection(Pager *pager, const Scene *scene)
 {
     const Reference *use = selected_end(scene, !pager->shows_misses);
     const Reference *reuse = selected_end(scene, false);
-    const uint64_t ends[] = {place_key(use->file, reference_shown_line(use)), place_key(reuse->file, reference_shown_line(reuse))};
+    const uint64_t ends[] = {place_key(use->file, reference_shown_line(use)),
+                             place_key(reuse->file, reference_shown_line(reuse))};
     uint64_t upper = MIN(ends[0], ends[1]);
     const uint64_t lower = MAX(ends[0], ends[1]);
     const int32_t height = pager->pane.height;
@@ -98,7 +105,8 @@ static void frame_selection(Pager *pager, const Scene *scene)
     if (use->file != reuse->file || rows_between(pager, upper, lower) > height)
         fold_between(pager, scene, upper, lower);
 
-    const Carrier *carrier = scene->pair != REPORT_NONE ? &scene->report->pairs[scene->pair].carrier : NULL;
+    const Carrier *carrier =
+        scene->pair != REPORT_NONE ? &scene->report->pairs[scene->pair].carrier : NULL;
     if (carrier && carrier->file == upper >> 32 && carrier->line < (uint32_t)upper &&
         rows_between(pager, place_key(carrier->file, carrier->line), lower) <= height)
         upper = place_key(carrier->file, carrier->line);
@@ -113,14 +121,17 @@ static char *make_title(const Pager *pager, const Scene *scene)
     const uint32_t file = row->file;
     const Reference *known = NULL;
     if (pager->is_framed) {
-        known = selected_end(scene, selected_end(scene, pager->is_at_use)->file == file ? pager->is_at_use : !pager->is_at_use);
+        known = selected_end(scene, selected_end(scene, pager->is_at_use)->file == file
+                                        ? pager->is_at_use
+                                        : !pager->is_at_use);
     } else {
         const ReferenceRange after = scene_references_in(scene, file, pager->line, INT32_MAX);
         known = after.end > after.first ? scene_reference_at(scene, after.first) : NULL;
         if (known && known->function_line > pager->line)
             known = NULL;
     }
-    return g_strconcat(report_file(scene->report, file)->path, known ? " · " : NULL, known ? known->function : NULL, NULL);
+    return g_strconcat(report_file(scene->report, file)->path, known ? " · " : NULL,
+                       known ? known->function : NULL, NULL);
 }
 
 void pager_draw(Pager *pager, const Scene *scene, Pane pane, bool has_focus)
@@ -145,8 +156,9 @@ void pager_draw(Pager *pager, const Scene *scene, Pane pane, bool has_focus)
     Pen pen = pen_at(rule, MAX(text_width(title) + 6, rule.width - 36), 0);
     if (pager->shows_misses)
         widget_legend(&pen, scene->looks, OUTCOME_COLD);
-    listing_draw(pager->listing, pane,
-                 (ListingView){pager->top, pager->shift, has_focus ? cursor : -1, pager->shows_misses});
+    listing_draw(
+        pager->listing, pane,
+        (ListingView){pager->top, pager->shift, has_focus ? cursor : -1, pager->shows_misses});
 }
 
 static void move(Pager *pager, const Scene *scene, int32_t distance)
@@ -155,7 +167,8 @@ static void move(Pager *pager, const Scene *scene, int32_t distance)
     pager->is_framed = false;
     list_whole_file(pager, scene);
     const int32_t before = cursor_row(pager);
-    pager->line = (uint32_t)CLAMP((int64_t)pager->line + distance, (int64_t)file.first, (int64_t)file.last);
+    pager->line =
+        (uint32_t)CLAMP((int64_t)pager->line + distance, (int64_t)file.first, (int64_t)file.last);
     /* A step moves the cursor on the screen; a page or the wheel moves the text under it. */
     if (abs(distance) == 1)
         pager->cursor_y += cursor_row(pager) - before;
@@ -171,7 +184,8 @@ static bool select_reference_on_line(const Pager *pager, Scene *scene)
     const ReferenceRange range = scene_references_in(scene, pager->file, pager->line, pager->line);
     uint32_t worst = range.first;
     for (uint32_t place = range.first; place < range.end; place++)
-        if (counts_misses(&scene_reference_at(scene, place)->counts) > counts_misses(&scene_reference_at(scene, worst)->counts))
+        if (counts_misses(&scene_reference_at(scene, place)->counts) >
+            counts_misses(&scene_reference_at(scene, worst)->counts))
             worst = place;
     if (worst < range.end)
         scene_select_reference(scene, g_array_index(scene->by_place, uint32_t, worst));
@@ -190,13 +204,15 @@ static void follow(Pager *pager, Scene *scene)
             return;
         }
     }
-    pager_show_selection(pager, scene, !pager->shows_misses && !is_at(pager, selected_end(scene, true)));
+    pager_show_selection(pager, scene,
+                         !pager->shows_misses && !is_at(pager, selected_end(scene, true)));
 }
 
 static void click(Pager *pager, Scene *scene, int32_t y)
 {
     const int32_t index = pager->top + y;
-    if (index >= listing_length(pager->listing) || listing_row(pager->listing, index)->kind == ROW_TITLE)
+    if (index >= listing_length(pager->listing) ||
+        listing_row(pager->listing, index)->kind == ROW_TITLE)
         return;
     const Row row = *listing_row(pager->listing, index);
     const Arrow *arrow = listing_arrow_at(pager->listing, index);
@@ -218,7 +234,8 @@ bool pager_act(Pager *pager, Scene *scene, Action action, Press press)
     if (distance != 0)
         move(pager, scene, distance);
     else if (action == ACTION_LEFT || action == ACTION_RIGHT)
-        pager->shift = MAX(0, pager->shift + (action == ACTION_LEFT ? -SIDEWAYS_CELLS : SIDEWAYS_CELLS));
+        pager->shift =
+            MAX(0, pager->shift + (action == ACTION_LEFT ? -SIDEWAYS_CELLS : SIDEWAYS_CELLS));
     else if (action == ACTION_FOLLOW)
         follow(pager, scene);
     else if (action == ACTION_CLICK && pane_holds(pager->pane, press.x, press.y))
@@ -244,7 +261,8 @@ static void go_to_match(Pager *pager, const Scene *scene, uint32_t file, uint32_
     pager->file = file;
     pager->line = line;
     pager->cursor_y = pager->pane.height / 2;
-    pager->shift = code_shift_to_show(columns, pager->pane.width - listing_gutter_width(pager->listing, pager->shows_misses));
+    pager->shift = code_shift_to_show(
+        columns, pager->pane.width - listing_gutter_width(pager->listing, pager->shows_misses));
 }
 
 /* The cursor's file comes first and last: from the cursor on, and up to it. */

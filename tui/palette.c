@@ -3,7 +3,15 @@
 
 #include <math.h>
 
-enum { CUBE_START = 16, CUBE_SIDE = 6, GREY_START = 232, GREYS = 24, BRIGHT = 8, BLACK = 0, WHITE = 7 };
+enum {
+    CUBE_START = 16,
+    CUBE_SIDE = 6,
+    GREY_START = 232,
+    GREYS = 24,
+    BRIGHT = 8,
+    BLACK = 0,
+    WHITE = 7
+};
 
 /* Lightness, and a point in the plane of hues. */
 typedef struct {
@@ -12,7 +20,8 @@ typedef struct {
 
 static Tone tone_of(double red, double green, double blue)
 {
-    return (Tone){0.3 * red + 0.5 * green + 0.2 * blue, red - (green + blue) / 2, (green - blue) * 0.866};
+    return (Tone){0.3 * red + 0.5 * green + 0.2 * blue, red - (green + blue) / 2,
+                  (green - blue) * 0.866};
 }
 
 static double cube_level(int32_t step)
@@ -30,12 +39,15 @@ int32_t palette_nearest_of_256(Rgb color)
     int32_t best = 0;
     double least = INFINITY;
     for (int32_t entry = 0; entry < CUBE_SIDE * CUBE_SIDE * CUBE_SIDE; entry++) {
-        const Tone tone = tone_of(cube_level(entry / CUBE_SIDE / CUBE_SIDE), cube_level(entry / CUBE_SIDE % CUBE_SIDE), cube_level(entry % CUBE_SIDE));
+        const Tone tone =
+            tone_of(cube_level(entry / CUBE_SIDE / CUBE_SIDE),
+                    cube_level(entry / CUBE_SIDE % CUBE_SIDE), cube_level(entry % CUBE_SIDE));
         const double own = sqrt(tone.a * tone.a + tone.b * tone.b);
         if (own < greyest)
             continue;
         const double turn = 1 - (tone.a * wanted.a + tone.b * wanted.b) / (own * chroma);
-        const double cost = (tone.light - wanted.light) * (tone.light - wanted.light) + 0.3 * (own - chroma) * (own - chroma) + 20000 * turn;
+        const double cost = (tone.light - wanted.light) * (tone.light - wanted.light) +
+                            0.3 * (own - chroma) * (own - chroma) + 20000 * turn;
         if (cost < least) {
             least = cost;
             best = entry;

@@ -5,8 +5,8 @@
 
 enum { PALETTE_DIRECT_COLORS = 1 << 24, PALETTE_DEFAULT = -1 };
 
-/* The colour number of a role on a terminal with `looks->colors`, or PALETTE_DEFAULT. A tint wins if
- * there are enough colours. A swatch must be a colour, since it fills an area. */
+/* The colour number of a role on a terminal with `looks->colors`, or PALETTE_DEFAULT. A tint wins
+ * if there are enough colours. A swatch must be a colour, since it fills an area. */
 int32_t palette_color(const Looks *looks, Role role, Rgb tint, bool is_swatch);
 
 /* The attributes that go with the role's colour on that terminal. */

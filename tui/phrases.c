@@ -13,7 +13,8 @@ char *phrase_place(const Report *report, uint32_t file, uint32_t line, uint32_t 
     /* Two files of one name need their folders. */
     for (uint32_t other = 0; file != known_file && slash && other < report->files->len; other++) {
         const char *other_path = report_file(report, other)->path;
-        if (other != file && (g_str_has_suffix(other_path, slash) || strcmp(other_path, slash + 1) == 0))
+        if (other != file &&
+            (g_str_has_suffix(other_path, slash) || strcmp(other_path, slash + 1) == 0))
             name = path;
     }
     if (line == 0)
@@ -36,8 +37,11 @@ static bool has_twin(const Scene *scene, const Reference *reference)
 char *phrase_reference(const Scene *scene, uint32_t position, uint32_t known_file)
 {
     const Reference *reference = &scene->report->references[position];
-    g_autofree char *place = phrase_place(scene->report, reference->file, reference->line, known_file);
-    const char *kind = !has_twin(scene, reference) ? "" : reference->is_write ? " (write)" : " (read)";
+    g_autofree char *place =
+        phrase_place(scene->report, reference->file, reference->line, known_file);
+    const char *kind = !has_twin(scene, reference) ? ""
+                       : reference->is_write       ? " (write)"
+                                                   : " (read)";
     return g_strdup_printf("%s%s %s", reference->text, kind, place);
 }
 
@@ -47,16 +51,18 @@ char *phrase_pair(const Scene *scene, uint32_t position, uint32_t known_file)
     g_autofree char *use = phrase_reference(scene, pair->use, known_file);
     if (pair->use == pair->reuse)
         return g_strconcat(use, " ↻", NULL);
-    g_autofree char *reuse = phrase_reference(scene, pair->reuse, scene->report->references[pair->use].file);
+    g_autofree char *reuse =
+        phrase_reference(scene, pair->reuse, scene->report->references[pair->use].file);
     return g_strconcat(use, " → ", reuse, NULL);
 }
 
 char *phrase_cache(Geometry cache)
 {
-    g_autofree char *ways = cache.ways == 1              ? g_strdup("direct-mapped")
+    g_autofree char *ways = cache.ways == 1             ? g_strdup("direct-mapped")
                             : geometry_sets(cache) == 1 ? g_strdup("fully associative")
                                                         : g_strdup_printf("%u-way", cache.ways);
-    return g_strdup_printf("%s %s %u B", figure_bytes((double)cache.size).text, ways, cache.line_size);
+    return g_strdup_printf("%s %s %u B", figure_bytes((double)cache.size).text, ways,
+                           cache.line_size);
 }
 
 char *phrase_misses(const Counts *counts)
@@ -74,7 +80,8 @@ static void explain_carrier(GString *text, const Scene *scene, const Pair *pair)
     const Carrier *carrier = &pair->carrier;
     if (carrier->file == REPORT_NONE)
         return;
-    g_string_append(text, carrier->long_reuses < pair->long_reuses ? " Mostly carried by " : " Carried by ");
+    g_string_append(text, carrier->long_reuses < pair->long_reuses ? " Mostly carried by "
+                                                                   : " Carried by ");
     g_autofree char *place = phrase_place(scene->report, carrier->file, carrier->line, REPORT_NONE);
     if (!carrier->is_loop)
         g_string_append_printf(text, "one call of %s.", carrier->function);
@@ -89,17 +96,19 @@ char *phrase_explain_pair(const Scene *scene, const RankedPair *ranked)
     const Report *report = scene->report;
     const Pair *pair = &report->pairs[ranked->pair];
     GString *text = g_string_new(NULL);
-    g_string_append_printf(text, "%s comes back to a line after %s of other data, %s time%s; the cache holds %s.",
+    g_string_append_printf(text, "%s reuses a line after %s of other data, %s time%s.",
                            report->references[pair->reuse].text,
                            figure_bytes(scene_bytes(scene, ranked->mean_distance)).text,
-                           figure_count(ranked->long_reuses).text, plural(ranked->long_reuses),
-                           figure_bytes(scene_bytes(scene, (double)scene->ranking->cache_lines)).text);
+                           figure_count(ranked->long_reuses).text, plural(ranked->long_reuses));
     if (!scene->ranking->is_measured) {
-        g_string_append_printf(text, " Line use was measured for %s only.", figure_bytes((double)report->cache.size).text);
+        g_string_append_printf(text, " Line use was measured for %s only.",
+                               figure_bytes((double)report->cache.size).text);
         return g_string_free(text, FALSE);
     }
     if (pair->utilization < 1)
-        g_string_append_printf(text, " Only %s of each fetched line is used.", figure_whole_percent(pair->utilization).text);
+        g_string_append_printf(text, " %s%s of each fetched line is used.",
+                               pair->utilization <= 0.5 ? "Only " : "",
+                               figure_whole_percent(pair->utilization).text);
     else
         g_string_append(text, " All of each fetched line is used.");
     explain_carrier(text, scene, pair);
@@ -116,21 +125,24 @@ char *phrase_selection(const Scene *scene)
     const Reference *reference = &scene->report->references[scene->reference];
     g_autofree char *misses = phrase_misses(&reference->counts);
     const uint64_t accesses = counts_accesses(&reference->counts);
-    return g_strdup_printf("%s in %s %s %s time%s, with no long reuse. Its misses in the %s cache: %s.",
-                           reference->text, reference->function, reference->is_write ? "writes" : "reads",
-                           figure_count(accesses).text, plural(accesses),
-                           figure_bytes((double)scene->report->cache.size).text,
-                           counts_misses(&reference->counts) > 0 ? misses : "none");
+    return g_strdup_printf(
+        "%s in %s %s %s time%s, with no long reuse. Its misses in the %s cache: %s.",
+        reference->text, reference->function, reference->is_write ? "writes" : "reads",
+        figure_count(accesses).text, plural(accesses),
+        figure_bytes((double)scene->report->cache.size).text,
+        counts_misses(&reference->counts) > 0 ? misses : "none");
 }
 
 char *phrase_no_long_reuse(const Scene *scene)
 {
     const Report *report = scene->report;
     if (counts_accesses(&report->counts) == 0)
-        return g_strdup("No long reuses: no memory was accessed. Local scalars live in registers, and "
-                        "what library code touches is not seen.");
+        return g_strdup(
+            "No long reuses: no memory was accessed. Local scalars live in registers, and "
+            "what library code touches is not seen.");
     if (scene->ranking->long_reuses > 0)
-        return g_strdup("The long reuses at this size are spread over pairs too small to be in the report.");
+        return g_strdup(
+            "The long reuses at this size are spread over pairs too small to be in the report.");
     GString *text = g_string_new(NULL);
     g_string_printf(text, "No long reuses: all that is reused is still in a cache of %s.",
                     figure_bytes(scene_bytes(scene, (double)scene->ranking->cache_lines)).text);
@@ -140,7 +152,8 @@ char *phrase_no_long_reuse(const Scene *scene)
                                figure_bytes(scene_bytes(scene, (double)longest)).text,
                                figure_exact(longest).text, plural(longest));
     else
-        g_string_append(text, " No cache size would have any, as no line is come back to after another.");
+        g_string_append(text,
+                        " No cache size would have any, as no line is come back to after another.");
     const uint64_t conflicts = report->counts.of[OUTCOME_CONFLICT];
     if (conflicts > report->cold && scene->ranking->is_measured)
         g_string_append_printf(text, " But lines compete for sets: there are %s conflict misses.",
@@ -150,20 +163,24 @@ char *phrase_no_long_reuse(const Scene *scene)
 
 static void append_change(GString *text, const char *what, uint64_t before, uint64_t after)
 {
-    g_string_append_printf(text, "%s %s → %s", what, figure_count(before).text, figure_count(after).text);
+    g_string_append_printf(text, "%s %s → %s", what, figure_count(before).text,
+                           figure_count(after).text);
     if (before == after)
         g_string_append(text, " (same)");
     else if (before > 0)
-        g_string_append_printf(text, " (%s%s)", after > before ? "+" : "-",
-                               figure_percent(ratio(MAX(before, after) - MIN(before, after), before)).text);
+        g_string_append_printf(
+            text, " (%s%s)", after > before ? "+" : "-",
+            figure_percent(ratio(MAX(before, after) - MIN(before, after), before)).text);
 }
 
 char *phrase_change(const Report *before, const Report *after)
 {
     GString *text = g_string_new(NULL);
-    append_change(text, "Now: misses", counts_misses(&before->counts), counts_misses(&after->counts));
+    append_change(text, "Now: misses", counts_misses(&before->counts),
+                  counts_misses(&after->counts));
     append_change(text, ", long reuses", before->long_reuses, after->long_reuses);
-    append_change(text, ", accesses", counts_accesses(&before->counts), counts_accesses(&after->counts));
+    append_change(text, ", accesses", counts_accesses(&before->counts),
+                  counts_accesses(&after->counts));
     return g_string_free(text, FALSE);
 }
 

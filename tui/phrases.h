@@ -10,10 +10,10 @@ char *phrase_place(const Report *report, uint32_t file, uint32_t line, uint32_t 
 
 /* "t[i] solver.c:18". A reference that shares its text with the other half of a `+=` also gets its
  * kind: "t[i] (write) :18". */
-char *phrase_reference(const Scene *scene, uint32_t reference, uint32_t known_file);
+char *phrase_reference(const Scene *scene, uint32_t position, uint32_t known_file);
 
 /* "t[i] :18 → t[i] :23", or "m[k][j] :31 ↻". */
-char *phrase_pair(const Scene *scene, uint32_t pair, uint32_t known_file);
+char *phrase_pair(const Scene *scene, uint32_t position, uint32_t known_file);
 
 /* "32 KiB 8-way 64 B" */
 char *phrase_cache(Geometry cache);

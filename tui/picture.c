@@ -25,9 +25,11 @@ static void paint(const PixelMap *map, const Theme *theme, const png_image *imag
     const int64_t magnification = WIDTH / map->width;
     for (int64_t y = 0; y < image->height; y++) {
         for (int64_t x = 0; x < WIDTH; x++, bytes += CHANNELS) {
-            const Counts counts = pixels_count(map, pixels_cover(map, (Point){x / magnification, y / magnification}));
+            const Counts counts =
+                pixels_count(map, pixels_cover(map, (Point){x / magnification, y / magnification}));
             const Rgb color = theme_blend(theme, &counts);
-            for (uint32_t channel = 0; counts_accesses(&counts) > 0 && channel < CHANNELS; channel++)
+            for (uint32_t channel = 0; counts_accesses(&counts) > 0 && channel < CHANNELS;
+                 channel++)
                 bytes[channel] = channel < 3 ? (uint8_t)rgb_part(color, channel) : UINT8_MAX;
         }
     }

@@ -39,14 +39,16 @@ bool pixels_have_gaps(const PixelMap *map)
 
 uint64_t pixels_whole_scale(const Report *report, uint64_t pixels)
 {
-    return MAX(1, divide_up(divide_up(total(report), grain(report)), MAX(1, pixels))) * grain(report);
+    return MAX(1, divide_up(divide_up(total(report), grain(report)), MAX(1, pixels))) *
+           grain(report);
 }
 
 uint64_t pixels_zoom(const PixelMap *map, int32_t direction, uint64_t whole_scale)
 {
     const uint64_t unit = grain(map->report);
     /* The first view of the windows gives each a few rows. */
-    const uint64_t coarsest_in_windows = MAX(1, MIN(unit / 2, map->report->stream.window_length / 1024));
+    const uint64_t coarsest_in_windows =
+        MAX(1, MIN(unit / 2, map->report->stream.window_length / 1024));
     if (direction > 0 && pixels_have_gaps(map) && map->scale >= coarsest_in_windows)
         return unit;
     if (direction > 0)
@@ -65,8 +67,10 @@ static Segments segments_of(const PixelMap *map)
     const uint64_t all = MAX(1, total(map->report));
     Segments segments = {all, all, 1, 0};
     if (pixels_have_gaps(map))
-        segments = (Segments){stream->window_length, stream->window_spacing, divide_up(all, stream->window_spacing), GAP_ROWS};
-    const int64_t rows = (int64_t)divide_up(divide_up(segments.length, map->scale), (uint64_t)map->width);
+        segments = (Segments){stream->window_length, stream->window_spacing,
+                              divide_up(all, stream->window_spacing), GAP_ROWS};
+    const int64_t rows =
+        (int64_t)divide_up(divide_up(segments.length, map->scale), (uint64_t)map->width);
     segments.rows += rows + (pixels_have_gaps(map) ? rows % 2 : 0);
     return segments;
 }
@@ -82,7 +86,8 @@ Cover pixels_cover(const PixelMap *map, Point point)
     if (point.x < 0 || point.x >= map->width || point.y < 0)
         return (Cover){0};
     const uint64_t start = (uint64_t)(point.y / segments.rows) * segments.spacing;
-    const uint64_t first = start + (uint64_t)(point.y % segments.rows * map->width + point.x) * map->scale;
+    const uint64_t first =
+        start + (uint64_t)(point.y % segments.rows * map->width + point.x) * map->scale;
     const uint64_t end = MIN(MIN(first + map->scale, start + segments.length), total(map->report));
     return first < end ? (Cover){first, end} : (Cover){0};
 }
@@ -94,7 +99,8 @@ Point pixels_locate(const PixelMap *map, uint64_t access)
     uint64_t segment = access / segments.spacing;
     uint64_t within = access % segments.spacing;
     if (within >= segments.length) {
-        const bool is_next_nearer = within - segments.length > segments.spacing - within && segment + 1 < segments.count;
+        const bool is_next_nearer =
+            within - segments.length > segments.spacing - within && segment + 1 < segments.count;
         segment += is_next_nearer;
         within = is_next_nearer ? 0 : segments.length - 1;
     }
@@ -106,7 +112,8 @@ Point pixels_locate(const PixelMap *map, uint64_t access)
 static const uint32_t *symbols_of(const PixelMap *map, Cover cover)
 {
     const Stream *stream = &map->report->stream;
-    return &stream->symbols[cover.first / stream->window_spacing * stream->window_length + cover.first % stream->window_spacing];
+    return &stream->symbols[cover.first / stream->window_spacing * stream->window_length +
+                            cover.first % stream->window_spacing];
 }
 
 static const StreamBucket *buckets_of(const PixelMap *map, Cover cover, uint64_t *count)
@@ -138,7 +145,9 @@ bool pixels_has_reference(const PixelMap *map, Cover cover, const bool *is_wante
     const StreamBucket *buckets = uses_buckets(map) ? buckets_of(map, cover, &count) : NULL;
     const uint32_t *symbols = buckets ? NULL : symbols_of(map, cover);
     for (uint64_t i = 0; i < count * (buckets ? TIMELINE_LEADERS : 1); i++) {
-        const uint32_t reference = buckets ? buckets[i / TIMELINE_LEADERS].leaders[i % TIMELINE_LEADERS] : symbol_reference(symbols[i]);
+        const uint32_t reference = buckets
+                                       ? buckets[i / TIMELINE_LEADERS].leaders[i % TIMELINE_LEADERS]
+                                       : symbol_reference(symbols[i]);
         if (reference != REPORT_NONE && is_wanted[reference])
             return true;
     }
@@ -176,7 +185,8 @@ GArray *pixels_contributors(const PixelMap *map, Cover cover)
     uint64_t count = cover.end - cover.first;
     const StreamBucket *buckets = uses_buckets(map) ? buckets_of(map, cover, &count) : NULL;
     for (uint64_t i = 0; buckets && i < count; i++)
-        for (uint32_t place = 0; place < TIMELINE_LEADERS && buckets[i].leaders[place] != REPORT_NONE; place++)
+        for (uint32_t place = 0;
+             place < TIMELINE_LEADERS && buckets[i].leaders[place] != REPORT_NONE; place++)
             need_candidate(candidates, buckets[i].leaders[place])->weight +=
                 ((double)counts_misses(&buckets[i].counts) + hit_weight) / (1 << 2 * place);
     for (uint64_t i = 0; !buckets && i < count; i++) {

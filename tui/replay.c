@@ -15,13 +15,17 @@ static Shape shape_of(const Replay *replay, uint32_t position)
     const DataObject *object = &replay->report->objects[position];
     if (object->shape.element_size > 0)
         return object->shape;
-    const uint64_t size = object->struct_count > 0 ? object->structs[0].size : replay->element_sizes[position];
-    return size > 0 ? (Shape){.element_size = size, .rank = 1} : (Shape){.element_size = UINT64_MAX};
+    const uint64_t size =
+        object->struct_count > 0 ? object->structs[0].size : replay->element_sizes[position];
+    return size > 0 ? (Shape){.element_size = size, .rank = 1}
+                    : (Shape){.element_size = UINT64_MAX};
 }
 
 static void append_member(GString *name, const DataObject *object, Shape shape, uint64_t offset)
 {
-    const StructUse *use = object->struct_count > 0 && object->structs[0].size == shape.element_size ? object->structs : NULL;
+    const StructUse *use = object->struct_count > 0 && object->structs[0].size == shape.element_size
+                               ? object->structs
+                               : NULL;
     for (uint32_t i = 0; use && i < use->field_count; i++) {
         if (offset - use->fields[i].offset < use->fields[i].size) {
             g_string_append_printf(name, ".%s", use->fields[i].name);
@@ -33,14 +37,16 @@ static void append_member(GString *name, const DataObject *object, Shape shape, 
         g_string_append_printf(name, "+%" PRIu64, offset);
 }
 
-static char *name_element(const Replay *replay, uint32_t position, uint64_t offset, uint64_t address)
+static char *name_element(const Replay *replay, uint32_t position, uint64_t offset,
+                          uint64_t address)
 {
     const DataObject *object = &replay->report->objects[position];
     if (object->kind == OBJECT_OTHER)
         return g_strdup_printf("0x%" PRIx64, address);
     const Shape shape = shape_of(replay, position);
     /* A heap object may be named by a call, or by an element of an array of pointers. */
-    const bool is_plain = strcspn(object->name, "([-*. ") == strlen(object->name) || object->kind != OBJECT_HEAP;
+    const bool is_plain =
+        strcspn(object->name, "([-*. ") == strlen(object->name) || object->kind != OBJECT_HEAP;
     GString *name = g_string_new(NULL);
     g_string_printf(name, is_plain ? "%s" : "(%s)", object->name);
     uint64_t indices[SHAPE_MAX_RANK] = {0};
@@ -70,7 +76,8 @@ static void find_element_sizes(Replay *replay)
     for (uint32_t i = 0; i < report->step_count; i++) {
         const Step *step = &report->steps[i];
         uint32_t *size = &replay->element_sizes[step->object];
-        if (step->size != *size || *size == 0 || *size > LARGEST_SCALAR || step->offset % *size != 0)
+        if (step->size != *size || *size == 0 || *size > LARGEST_SCALAR ||
+            step->offset % *size != 0)
             *size = 0;
     }
 }
@@ -88,8 +95,11 @@ Replay *replay_new(const Report *report)
         if (!g_hash_table_contains(known, GSIZE_TO_POINTER(number))) {
             const uint64_t into_line = step->address % report->cache.line_size;
             const ReplayLine line = {number % geometry_sets(report->cache),
-                                     name_element(replay, step->object, step->offset - MIN(step->offset, into_line), step->address - into_line)};
-            g_hash_table_insert(known, GSIZE_TO_POINTER(number), GUINT_TO_POINTER(replay->lines->len));
+                                     name_element(replay, step->object,
+                                                  step->offset - MIN(step->offset, into_line),
+                                                  step->address - into_line)};
+            g_hash_table_insert(known, GSIZE_TO_POINTER(number),
+                                GUINT_TO_POINTER(replay->lines->len));
             g_array_append_val(replay->lines, line);
         }
         replay->line_of[i] = GPOINTER_TO_UINT(g_hash_table_lookup(known, GSIZE_TO_POINTER(number)));
@@ -138,7 +148,8 @@ static uint32_t count_rivals(const Replay *replay, uint32_t step)
     const uint32_t line = replay->line_of[step];
     uint32_t rivals = 0;
     for (uint32_t i = 0; i < stack->len && g_array_index(stack, uint32_t, i) != line; i++)
-        rivals += replay_line(replay, g_array_index(stack, uint32_t, i))->set == replay_line(replay, line)->set;
+        rivals += replay_line(replay, g_array_index(stack, uint32_t, i))->set ==
+                  replay_line(replay, line)->set;
     return rivals;
 }
 
@@ -150,20 +161,28 @@ char *replay_explain(const Replay *replay, uint32_t step)
     const uint64_t set = replay_line(replay, number - 1)->set;
     const uint64_t lines = geometry_lines(cache);
     const uint32_t rivals = count_rivals(replay, step);
-    g_autofree char *since = g_strdup_printf("%u other line%s touched since line #%u was", access->distance,
-                                             access->distance == 1 ? " was" : "s were", number);
+    g_autofree char *since = g_strdup_printf("%u other line%s came since line #%u was last used",
+                                             access->distance, plural(access->distance), number);
     if (access->outcome == OUTCOME_COLD)
-        return g_strdup_printf("Cold miss: line #%u was never touched before, so no cache could hold it.", number);
+        return g_strdup_printf(
+            "Cold miss: line #%u was never touched before, so no cache could hold it.", number);
     if (access->outcome == OUTCOME_CAPACITY)
-        return g_strdup_printf("Capacity miss: %s, and the whole cache holds only %" PRIu64 ".", since, lines);
+        return g_strdup_printf("Capacity miss: %s, and the whole cache holds only %" PRIu64 ".",
+                               since, lines);
     if (access->outcome == OUTCOME_CONFLICT)
-        return g_strdup_printf("Conflict miss: only %s, which a cache of %" PRIu64 " could bear, but %u of them went "
-                               "to its set %" PRIu64 ", which holds %u.", since, lines, rivals, set, cache.ways);
+        return g_strdup_printf("Conflict miss: only %s, and the cache holds %" PRIu64
+                               ", but %u went "
+                               "to its set %" PRIu64 ", which holds %u.",
+                               since, lines, rivals, set, cache.ways);
     if (access->distance == 0)
-        return g_strdup_printf("Hit: the access before this one touched the same line, #%u.", number);
+        return g_strdup_printf("Hit: the access before this one touched the same line, #%u.",
+                               number);
     if (geometry_sets(cache) == 1)
         return g_strdup_printf("Hit: only %s, and the cache holds %" PRIu64 ".", since, lines);
-    return g_strdup_printf("%s: %s, %s %u of them went to its set %" PRIu64 ", which holds %u.",
-                           access->distance >= lines ? "Hit, though the reuse is long" : "Hit", since,
-                           rivals > 0 ? "but only" : "and", rivals, set, cache.ways);
+    const char *verdict = access->distance >= lines ? "Hit, though the reuse is long" : "Hit";
+    if (rivals == 0)
+        return g_strdup_printf("%s: %s, but none went to its set %" PRIu64 ".", verdict, since,
+                               set);
+    return g_strdup_printf("%s: %s, but only %u went to its set %" PRIu64 ", which holds %u.",
+                           verdict, since, rivals, set, cache.ways);
 }

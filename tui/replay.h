@@ -11,9 +11,9 @@ typedef struct {
 
 typedef struct {
     const Report *report;
-    GArray *lines;            /* ReplayLine */
-    uint32_t *line_of;        /* by step */
-    uint32_t *element_sizes;  /* by object: the size of all its accesses if they agree, else 0 */
+    GArray *lines;           /* ReplayLine */
+    uint32_t *line_of;       /* by step */
+    uint32_t *element_sizes; /* by object: the size of all its accesses if they agree, else 0 */
 } Replay;
 
 Replay *replay_new(const Report *report);

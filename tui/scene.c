@@ -19,8 +19,8 @@ static uint32_t worst_reference(const Report *report)
 {
     uint32_t worst = REPORT_NONE;
     for (uint32_t i = 0; i < report->reference_count; i++)
-        if (worst == REPORT_NONE ||
-            counts_misses(&report->references[i].counts) > counts_misses(&report->references[worst].counts))
+        if (worst == REPORT_NONE || counts_misses(&report->references[i].counts) >
+                                        counts_misses(&report->references[worst].counts))
             worst = i;
     return worst;
 }
@@ -85,7 +85,7 @@ bool scene_resize_cache(Scene *scene, int32_t step)
     scene->doublings += step;
     ranking_free(scene->ranking);
     scene->ranking = ranking_new(scene->report, scene->doublings);
-    if (was_on_worst || !scene_selected_pair(scene)) {
+    if (was_on_worst || ranking_find(scene->ranking, scene->pair) == REPORT_NONE) {
         scene->pair = REPORT_NONE;
         if (scene->ranking->count > 0)
             scene_select_pair(scene, scene->ranking->pairs[0].pair);
@@ -103,7 +103,8 @@ uint32_t scene_drawn_pairs(const Scene *scene)
 {
     const uint32_t most = (uint32_t)(1 / REPORT_DRAWN_SHARE);
     uint32_t count = 0;
-    while (count < MIN(most, scene->ranking->count) && scene->ranking->pairs[count].share >= REPORT_DRAWN_SHARE)
+    while (count < MIN(most, scene->ranking->count) &&
+           scene->ranking->pairs[count].share >= REPORT_DRAWN_SHARE)
         count++;
     return count;
 }
@@ -127,7 +128,8 @@ static uint32_t count_before(const Scene *scene, uint64_t key)
     return low;
 }
 
-ReferenceRange scene_references_in(const Scene *scene, uint32_t file, uint32_t first_line, uint32_t last_line)
+ReferenceRange scene_references_in(const Scene *scene, uint32_t file, uint32_t first_line,
+                                   uint32_t last_line)
 {
     return (ReferenceRange){count_before(scene, place_key(file, first_line)),
                             count_before(scene, place_key(file, last_line) + 1)};

@@ -42,7 +42,8 @@ double scene_bytes(const Scene *scene, double lines);
 typedef struct {
     uint32_t first, end;
 } ReferenceRange;
-ReferenceRange scene_references_in(const Scene *scene, uint32_t file, uint32_t first_line, uint32_t last_line);
+ReferenceRange scene_references_in(const Scene *scene, uint32_t file, uint32_t first_line,
+                                   uint32_t last_line);
 
 static inline const Reference *scene_reference_at(const Scene *scene, uint32_t place)
 {

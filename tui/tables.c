@@ -31,7 +31,8 @@ static int compare_entries(const void *left, const void *right, void *key)
     return (a < b) - (a > b);
 }
 
-static void add_to_function(GArray *entries, GHashTable *functions, const Report *report, TableEntry entry)
+static void add_to_function(GArray *entries, GHashTable *functions, const Report *report,
+                            TableEntry entry)
 {
     const Reference *reference = &report->references[entry.reference];
     char *key = g_strdup_printf("%u %s", reference->file, reference->function);
@@ -43,7 +44,8 @@ static void add_to_function(GArray *entries, GHashTable *functions, const Report
     }
     TableEntry *function = &g_array_index(entries, TableEntry, known - 1);
     counts_add(&function->counts, &entry.counts);
-    if (counts_misses(&entry.counts) > counts_misses(&report->references[function->reference].counts))
+    if (counts_misses(&entry.counts) >
+        counts_misses(&report->references[function->reference].counts))
         function->reference = entry.reference;
 }
 
@@ -80,7 +82,8 @@ char *table_title(const char *name, TableView view, int32_t rows, int32_t count)
 }
 
 /* Shortens the expressions before the places, which say more in less room. */
-static void draw_pair_name(Pen *pen, const Scene *scene, uint32_t position, Style style, int32_t width, uint32_t only_file)
+static void draw_pair_name(Pen *pen, const Scene *scene, uint32_t position, Style style,
+                           int32_t width, uint32_t only_file)
 {
     const Pair *pair = &scene->report->pairs[position];
     g_autofree char *name = phrase_pair(scene, position, only_file);
@@ -92,11 +95,14 @@ static void draw_pair_name(Pen *pen, const Scene *scene, uint32_t position, Styl
     }
     const Reference *use = &scene->report->references[pair->use];
     const Reference *reuse = &scene->report->references[pair->reuse];
-    g_autofree char *use_place = phrase_place(scene->report, use->file, use->line, use->file == reuse->file ? use->file : only_file);
+    g_autofree char *use_place = phrase_place(scene->report, use->file, use->line,
+                                              use->file == reuse->file ? use->file : only_file);
     g_autofree char *reuse_place = phrase_place(scene->report, reuse->file, reuse->line, use->file);
     const bool is_loop = pair->use == pair->reuse;
-    const int32_t room = width - text_width(use_place) - (is_loop ? 3 : text_width(reuse_place) + 5);
-    const int32_t use_width = MIN(text_width(use->text), is_loop ? room : MAX(room / 2, room - text_width(reuse->text)));
+    const int32_t room =
+        width - text_width(use_place) - (is_loop ? 3 : text_width(reuse_place) + 5);
+    const int32_t use_width =
+        MIN(text_width(use->text), is_loop ? room : MAX(room / 2, room - text_width(reuse->text)));
     Pen part = pen_at(pane_part(pen->pane, 0, 0, end, pen->pane.height), pen->x, pen->y);
     pen_left(&part, style, use_width, use->text);
     pen_print(&part, style, " %s %s ", use_place, is_loop ? "↻" : "→");
@@ -113,8 +119,10 @@ void table_draw_pairs(const Scene *scene, Pane pane, TableView view)
     const Ranking *ranking = scene->ranking;
     const bool is_wide = pane.width >= 100;
     const int32_t bar = is_wide ? 14 : pane.width >= 72 ? 6 : 0;
-    const int32_t name = MIN(WIDEST_NAME, pane.width - MARK_WIDTH - SHARE - bar - USED - DISTANCE - (is_wide ? REUSES : 0) - 2);
-    g_autofree char *title = table_title("Long reuses", view, pane.height - 1, (int32_t)ranking->count);
+    const int32_t name = MIN(WIDEST_NAME, pane.width - MARK_WIDTH - SHARE - bar - USED - DISTANCE -
+                                              (is_wide ? REUSES : 0) - 2);
+    g_autofree char *title =
+        table_title("Long reuses", view, pane.height - 1, (int32_t)ranking->count);
     pane_rule(pane, title);
     if (ranking->count == 0) {
         g_autofree char *text = phrase_no_long_reuse(scene);
@@ -129,7 +137,8 @@ void table_draw_pairs(const Scene *scene, Pane pane, TableView view)
         widget_heading(&pen, ROLE_FAINT, REUSES, "reuses");
 
     const uint32_t only_file = phrase_only_file(scene);
-    for (int32_t y = 1, index = view.top; y < pane.height && index < (int32_t)ranking->count; y++, index++) {
+    for (int32_t y = 1, index = view.top; y < pane.height && index < (int32_t)ranking->count;
+         y++, index++) {
         const RankedPair *ranked = &ranking->pairs[index];
         pen = pen_at(pane, 0, y);
         const Style style = table_start_row(&pen, view, index);
@@ -137,33 +146,41 @@ void table_draw_pairs(const Scene *scene, Pane pane, TableView view)
         pen_right(&pen, style, SHARE, figure_percent(ranked->share).text);
         pen.x++;
         pen_bar(&pen, index == view.cursor ? ROLE_SELECTED : ROLE_BAR, bar, ranked->share);
-        pen_right(&pen, style, USED, ranking->is_measured ? figure_whole_percent(scene->report->pairs[ranked->pair].utilization).text : "?");
-        pen_right(&pen, style, DISTANCE, figure_bytes(scene_bytes(scene, ranked->mean_distance)).text);
+        pen_right(&pen, style, USED,
+                  ranking->is_measured
+                      ? figure_whole_percent(scene->report->pairs[ranked->pair].utilization).text
+                      : "?");
+        pen_right(&pen, style, DISTANCE,
+                  figure_bytes(scene_bytes(scene, ranked->mean_distance)).text);
         if (is_wide)
             pen_right(&pen, style, REUSES, figure_count(ranked->long_reuses).text);
     }
 }
 
-static char *name_entry(const Scene *scene, const TableEntry *entry, bool by_function, uint32_t only_file)
+static char *name_entry(const Scene *scene, const TableEntry *entry, bool by_function,
+                        uint32_t only_file)
 {
     if (!by_function)
         return phrase_reference(scene, entry->reference, only_file);
     const Reference *reference = &scene->report->references[entry->reference];
-    g_autofree char *place = phrase_place(scene->report, reference->file, reference->function_line, only_file);
+    g_autofree char *place =
+        phrase_place(scene->report, reference->file, reference->function_line, only_file);
     return g_strdup_printf("%s %s", reference->function, place);
 }
 
 void table_draw_entries(const Scene *scene, Pane pane, TableView view, const GArray *entries,
                         bool by_function, SortKey key)
 {
-    static const char *const headings[] = {"misses", "cold", "capacity", "conflict", "accesses", "rate"};
+    static const char *const headings[] = {"misses",   "cold",     "capacity",
+                                           "conflict", "accesses", "rate"};
     static const int32_t widths[] = {8, 7, 10, 10, 10, 7};
     const int32_t bar = pane.width >= 100 ? 14 : 0;
     int32_t name = pane.width - MARK_WIDTH - bar - 2;
     for (size_t column = 0; column < G_N_ELEMENTS(widths); column++)
         name -= widths[column];
     name = CLAMP(name, 12, WIDEST_NAME);
-    g_autofree char *title = table_title(by_function ? "Functions" : "References", view, pane.height - 1, (int32_t)entries->len);
+    g_autofree char *title = table_title(by_function ? "Functions" : "References", view,
+                                         pane.height - 1, (int32_t)entries->len);
     pane_rule(pane, title);
     Pen pen = pen_at(pane, MARK_WIDTH + name, 0);
     for (SortKey column = 0; column < SORT_PLACE; column++) {
@@ -172,7 +189,8 @@ void table_draw_entries(const Scene *scene, Pane pane, TableView view, const GAr
     }
 
     const uint32_t only_file = phrase_only_file(scene);
-    for (int32_t y = 1, index = view.top; y < pane.height && index < (int32_t)entries->len; y++, index++) {
+    for (int32_t y = 1, index = view.top; y < pane.height && index < (int32_t)entries->len;
+         y++, index++) {
         const TableEntry *entry = &g_array_index(entries, TableEntry, index);
         const Counts *counts = &entry->counts;
         g_autofree char *text = name_entry(scene, entry, by_function, only_file);
@@ -182,11 +200,14 @@ void table_draw_entries(const Scene *scene, Pane pane, TableView view, const GAr
         pen_right(&pen, style, widths[SORT_MISSES], figure_count(counts_misses(counts)).text);
         for (Outcome outcome = OUTCOME_COLD; outcome <= OUTCOME_CONFLICT; outcome++)
             pen_right(&pen, counts->of[outcome] > 0 ? outcome_role(outcome) : ROLE_FAINT,
-                      widths[SORT_COLD + outcome - OUTCOME_COLD], figure_count(counts->of[outcome]).text);
+                      widths[SORT_COLD + outcome - OUTCOME_COLD],
+                      figure_count(counts->of[outcome]).text);
         pen_right(&pen, style, widths[SORT_ACCESSES], figure_count(counts_accesses(counts)).text);
-        pen_right(&pen, style, widths[SORT_RATE], figure_percent(ratio(counts_misses(counts), counts_accesses(counts))).text);
+        pen_right(&pen, style, widths[SORT_RATE],
+                  figure_percent(ratio(counts_misses(counts), counts_accesses(counts))).text);
         pen.x++;
         if (bar > 0)
-            widget_miss_bar(&pen, scene->looks, counts, bar, ratio(counts_misses(counts), counts_misses(&scene->report->counts)));
+            widget_miss_bar(&pen, scene->looks, counts, bar,
+                            ratio(counts_misses(counts), counts_misses(&scene->report->counts)));
     }
 }

@@ -4,7 +4,16 @@
 #include "tui/grid.h"
 #include "tui/scene.h"
 
-typedef enum { SORT_MISSES, SORT_COLD, SORT_CAPACITY, SORT_CONFLICT, SORT_ACCESSES, SORT_RATE, SORT_PLACE, SORT_COUNT } SortKey;
+typedef enum {
+    SORT_MISSES,
+    SORT_COLD,
+    SORT_CAPACITY,
+    SORT_CONFLICT,
+    SORT_ACCESSES,
+    SORT_RATE,
+    SORT_PLACE,
+    SORT_COUNT
+} SortKey;
 
 /* A reference, or a function by the reference in it that misses most. */
 typedef struct {

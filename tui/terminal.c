@@ -50,7 +50,10 @@ static uint32_t start_colors(void)
     if (!has_colors() || start_color() == ERR || COLORS < 8)
         return 0;
     use_default_colors();
-    return COLORS >= PALETTE_DIRECT_COLORS ? PALETTE_DIRECT_COLORS : COLORS >= 256 ? 256 : COLORS >= 16 ? 16 : 8;
+    return COLORS >= PALETTE_DIRECT_COLORS ? PALETTE_DIRECT_COLORS
+           : COLORS >= 256                 ? 256
+           : COLORS >= 16                  ? 16
+                                           : 8;
 }
 
 static void start_input(void)
@@ -64,7 +67,8 @@ static void start_input(void)
     mouseinterval(0);
     mousemask(BUTTON1_PRESSED | BUTTON4_PRESSED | BUTTON5_PRESSED, NULL);
     /* Terminals disagree on these two keys, and often with their own description. */
-    static const char *const homes_and_ends[] = {"\033[1~", "\033[4~", "\033[H", "\033[F", "\033OH", "\033OF"};
+    static const char *const homes_and_ends[] = {"\033[1~", "\033[4~", "\033[H",
+                                                 "\033[F",  "\033OH",  "\033OF"};
     for (size_t i = 0; i < G_N_ELEMENTS(homes_and_ends); i++)
         define_key(homes_and_ends[i], i % 2 ? KEY_END : KEY_HOME);
 }
@@ -84,7 +88,8 @@ Terminal *terminal_open(Looks *looks, bool may_use_color, GError **error)
     for (size_t i = 0; terminal->screen && i < G_N_ELEMENTS(fatal_signals); i++)
         sigaction(fatal_signals[i], &action, &terminal->earlier_actions[i]);
     if (!terminal->screen || !tigetstr("cup")) {
-        (void)FAIL(error, "a terminal of type '%s' cannot show the browser; check TERM", g_getenv("TERM") ? g_getenv("TERM") : "");
+        (void)FAIL(error, "a terminal of type '%s' cannot show the browser; check TERM",
+                   g_getenv("TERM") ? g_getenv("TERM") : "");
         return NULL;
     }
     looks->colors = may_use_color ? start_colors() : 0;
@@ -139,14 +144,18 @@ static void show_cell(Terminal *terminal, const Cell *cell, int32_t x, int32_t y
 {
     const Looks *looks = terminal->looks;
     const Role role = cell->style & STYLE_ROLE;
-    const bool is_swatch = (cell->style & STYLE_SWATCH) || (role == ROLE_HIT && cell->glyph == U'█');
+    const bool is_swatch =
+        (cell->style & STYLE_SWATCH) || (role == ROLE_HIT && cell->glyph == U'█');
     const Style style = cell->style | (is_swatch ? 0 : palette_attributes(looks, role));
     const attr_t attributes = (style & STYLE_BOLD ? A_BOLD : 0) | (style & STYLE_DIM ? A_DIM : 0) |
-                              (style & STYLE_UNDERLINE ? A_UNDERLINE : 0) | (style & STYLE_REVERSE ? A_REVERSE : 0);
+                              (style & STYLE_UNDERLINE ? A_UNDERLINE : 0) |
+                              (style & STYLE_REVERSE ? A_REVERSE : 0);
     int pair = 0;
     if (looks->colors > 0)
         pair = alloc_pair(find_color(terminal, role, cell->tint, is_swatch),
-                          cell->has_background ? find_color(terminal, cell->background, cell->background_tint, true) : PALETTE_DEFAULT);
+                          cell->has_background
+                              ? find_color(terminal, cell->background, cell->background_tint, true)
+                              : PALETTE_DEFAULT);
     pair = MAX(0, pair);
 
     /* Where the C library's idea of a width differs from the layout's, the screen would slip. */
@@ -166,7 +175,8 @@ void terminal_show(Terminal *terminal, const Grid *grid)
     for (int32_t y = 0; y < grid->height; y++) {
         for (int32_t x = 0; x < grid->width; x++) {
             const Cell *cell = &grid->cells[(ptrdiff_t)y * grid->width + x];
-            if (cell->glyph != 0 && (cell->glyph != ' ' || cell->style & ~(Style)STYLE_ROLE || cell->style == ROLE_MATCH))
+            if (cell->glyph != 0 && (cell->glyph != ' ' || cell->style & ~(Style)STYLE_ROLE ||
+                                     cell->style == ROLE_MATCH))
                 show_cell(terminal, cell, x, y);
         }
     }
@@ -188,10 +198,17 @@ static bool read_mouse(Press *press)
 
 static bool translate(wint_t code, Press *press)
 {
-    static const uint32_t keys[][2] = {
-        {KEY_UP, PRESS_UP},         {KEY_DOWN, PRESS_DOWN},       {KEY_LEFT, PRESS_LEFT}, {KEY_RIGHT, PRESS_RIGHT},
-        {KEY_PPAGE, PRESS_PAGE_UP}, {KEY_NPAGE, PRESS_PAGE_DOWN}, {KEY_HOME, PRESS_HOME}, {KEY_END, PRESS_END},
-        {KEY_ENTER, PRESS_ENTER},   {KEY_BTAB, PRESS_TAB},        {KEY_BACKSPACE, PRESS_BACKSPACE}};
+    static const uint32_t keys[][2] = {{KEY_UP, PRESS_UP},
+                                       {KEY_DOWN, PRESS_DOWN},
+                                       {KEY_LEFT, PRESS_LEFT},
+                                       {KEY_RIGHT, PRESS_RIGHT},
+                                       {KEY_PPAGE, PRESS_PAGE_UP},
+                                       {KEY_NPAGE, PRESS_PAGE_DOWN},
+                                       {KEY_HOME, PRESS_HOME},
+                                       {KEY_END, PRESS_END},
+                                       {KEY_ENTER, PRESS_ENTER},
+                                       {KEY_BTAB, PRESS_TAB},
+                                       {KEY_BACKSPACE, PRESS_BACKSPACE}};
     for (size_t i = 0; i < G_N_ELEMENTS(keys); i++)
         if (keys[i][0] == code)
             press->key = keys[i][1];

@@ -6,7 +6,14 @@
 #include "tui/phrases.h"
 #include "tui/tables.h"
 
-enum { WIDTH = 100, WIDEST = 200, FEWEST_PAIRS = 5, MOST_REFERENCES = 5, LANES = 40 };
+enum {
+    WIDTH = 100,
+    WIDEST = 200,
+    NOTE_ROOM = 24,
+    FEWEST_PAIRS = 5,
+    MOST_REFERENCES = 5,
+    LANES = 40
+};
 
 typedef struct {
     Scene scene;
@@ -35,13 +42,16 @@ static void add_summary(Page *page)
     const Report *report = page->scene.report;
     const Counts *counts = &report->counts;
     g_autofree char *cache = phrase_cache(report->cache);
-    add_line(page, "reuseview: %s, %s%s; cache %s%s%s", report->method, report->is_exact ? "exact" : "estimated",
-             report->is_complete ? "" : ", partial", cache, report->function ? "; only during calls of " : "",
+    add_line(page, "reuseview: %s, %s%s; cache %s%s%s", report->method,
+             report->is_exact ? "exact" : "estimated", report->is_complete ? "" : ", partial",
+             cache, report->function ? "; only during calls of " : "",
              report->function ? report->function : "");
     add_line(page, "%s accesses, %s long reuses, %s misses (%s): %s cold, %s capacity, %s conflict",
              figure_exact(counts_accesses(counts)).text, figure_exact(report->long_reuses).text,
-             figure_exact(counts_misses(counts)).text, figure_percent(ratio(counts_misses(counts), counts_accesses(counts))).text,
-             figure_exact(counts->of[OUTCOME_COLD]).text, figure_exact(counts->of[OUTCOME_CAPACITY]).text,
+             figure_exact(counts_misses(counts)).text,
+             figure_percent(ratio(counts_misses(counts), counts_accesses(counts))).text,
+             figure_exact(counts->of[OUTCOME_COLD]).text,
+             figure_exact(counts->of[OUTCOME_CAPACITY]).text,
              figure_exact(counts->of[OUTCOME_CONFLICT]).text);
     for (uint32_t i = 0; i < report->warnings->len; i++)
         add_line(page, "warning: %s", (const char *)report->warnings->pdata[i]);
@@ -73,17 +83,24 @@ static void add_ranking(Page *page)
 
 static void add_arrows(Page *page)
 {
-    g_autoptr(GArray) excerpts = excerpts_that_matter(&page->scene, (Detail){.context = 1, .has_structure = true});
+    g_autoptr(GArray) excerpts = excerpts_that_matter(
+        &page->scene, (Detail){.context = 1, .has_structure = true, .shows_folds = true});
     g_autoptr(Listing) listing = listing_new(&page->scene, excerpts,
-        (ListingOptions){.lane_limit = LANES, .has_arrows = true, .explains_all = true, .shows_folds = true, .titles_first_file = true});
+                                             (ListingOptions){.lane_limit = LANES,
+                                                              .has_arrows = true,
+                                                              .explains_all = true,
+                                                              .shows_folds = true,
+                                                              .titles_first_file = true});
     int32_t widest = 0;
     for (int32_t i = 0; i < listing_length(listing); i++) {
         const Row *row = listing_row(listing, i);
         const Source *source = report_file(page->scene.report, row->file)->source;
-        if (row->kind == ROW_CODE && source && row->line > 0 && row->line <= source_line_count(source))
+        if (row->kind == ROW_CODE && source && row->line > 0 &&
+            row->line <= source_line_count(source))
             widest = MAX(widest, code_width(source, row->line));
     }
-    const int32_t width = CLAMP(listing_gutter_width(listing, false) + widest, WIDTH, WIDEST);
+    const int32_t width =
+        CLAMP(listing_gutter_width(listing, false) + widest + NOTE_ROOM, WIDTH, WIDEST);
     g_autoptr(Grid) grid = grid_new(width, listing_length(listing) + 1);
     Pane pane = grid_pane(grid);
     Pen pen = pen_at(pane_take_top(&pane, 1), 0, 0);
@@ -98,12 +115,14 @@ static void add_references(Page *page)
 {
     g_autoptr(GArray) entries = table_list(&page->scene, false, SORT_MISSES);
     int32_t shown = 0;
-    while (shown < MIN(MOST_REFERENCES, (int32_t)entries->len) && counts_misses(&g_array_index(entries, TableEntry, shown).counts) > 0)
+    while (shown < MIN(MOST_REFERENCES, (int32_t)entries->len) &&
+           counts_misses(&g_array_index(entries, TableEntry, shown).counts) > 0)
         shown++;
     if (shown == 0)
         return;
     g_autoptr(Grid) grid = grid_new(WIDTH - 1, shown + 1);
-    table_draw_entries(&page->scene, grid_pane(grid), (TableView){.cursor = -1}, entries, false, SORT_MISSES);
+    table_draw_entries(&page->scene, grid_pane(grid), (TableView){.cursor = -1}, entries, false,
+                       SORT_MISSES);
     add_line(page, "%s", "");
     add_grid(page, grid);
 }

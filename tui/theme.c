@@ -13,7 +13,8 @@ bool looks_show_kinds(const Looks *looks)
 
 gunichar outcome_letter(Outcome outcome, bool is_strong)
 {
-    static const gunichar letters[OUTCOME_COUNT][2] = {{U'·', U'·'}, {'o', 'O'}, {'+', '#'}, {'x', 'X'}};
+    static const gunichar letters[OUTCOME_COUNT][2] = {
+        {U'·', U'·'}, {'o', 'O'}, {'+', '#'}, {'x', 'X'}};
     return letters[outcome][is_strong];
 }
 
@@ -26,8 +27,9 @@ static Rgb interpolate(Rgb from, Rgb to, double part)
 {
     Rgb color = RGB_IS_SET;
     for (uint32_t channel = 0; channel < 3; channel++)
-        color |= (uint32_t)lround(rgb_part(from, channel) * (1 - part) + rgb_part(to, channel) * part)
-                 << (16 - 8 * channel);
+        color |=
+            (uint32_t)lround(rgb_part(from, channel) * (1 - part) + rgb_part(to, channel) * part)
+            << (16 - 8 * channel);
     return color;
 }
 
@@ -53,7 +55,8 @@ Rgb theme_blend(const Theme *theme, const Counts *counts)
     if (counts_misses(counts) == 0)
         return hit;
     const double part = (double)counts_misses(counts) / (double)counts_accesses(counts);
-    return interpolate(hit, theme_mix_misses(theme, counts), faintest + (1 - faintest) * pow(part, emphasis));
+    return interpolate(hit, theme_mix_misses(theme, counts),
+                       faintest + (1 - faintest) * pow(part, emphasis));
 }
 
 Outcome main_miss(const Counts *counts)

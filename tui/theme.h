@@ -7,12 +7,15 @@
 #include <stdbool.h>
 
 /* X(constant, key in a theme file) */
+/* clang-format off */
 #define FOR_EACH_ROLE(X) \
     X(TEXT, "text") X(FAINT, "faint") X(RULE, "rule") X(TITLE, "title") X(KEY, "key") \
     X(SELECTED, "selected") X(USE, "use") X(ARROW, "arrow") X(BAR, "bar") X(WARNING, "warning") \
-    X(MATCH, "match") X(KEYWORD, "keyword") X(TYPE, "type") X(NUMBER, "number") X(STRING, "string") \
-    X(COMMENT, "comment") X(DIRECTIVE, "directive") X(HIT, "hit") X(COLD, "cold") \
-    X(CAPACITY, "capacity") X(CONFLICT, "conflict") X(USED, "used") X(WASTED, "wasted")
+    X(MATCH, "match") X(KEYWORD, "keyword") X(TYPE, "type") X(NUMBER, "number") \
+    X(STRING, "string") X(COMMENT, "comment") X(DIRECTIVE, "directive") \
+    X(HIT, "hit") X(COLD, "cold") X(CAPACITY, "capacity") X(CONFLICT, "conflict") \
+    X(USED, "used") X(WASTED, "wasted")
+/* clang-format on */
 
 #define ROLE_CONSTANT(name, key) ROLE_##name,
 typedef enum { FOR_EACH_ROLE(ROLE_CONSTANT) ROLE_COUNT } Role;

@@ -10,11 +10,14 @@ enum { THEME_VERSION = 1 };
 
 #define ROLE_KEY(name, key) key,
 static const char *const role_keys[] = {FOR_EACH_ROLE(ROLE_KEY) NULL};
-static const char *const builtin_names[] = {"dark", "light", "colour-blind-safe", "monochrome", NULL};
-static const char *const ansi_names[] = {
-    "default", "black", "red", "green", "yellow", "blue", "magenta", "cyan", "white",
-    "bright-black", "bright-red", "bright-green", "bright-yellow", "bright-blue", "bright-magenta",
-    "bright-cyan", "bright-white", NULL};
+static const char *const builtin_names[] = {"dark", "light", "colour-blind-safe", "monochrome",
+                                            NULL};
+static const char *const ansi_names[] = {"default",       "black",        "red",
+                                         "green",         "yellow",       "blue",
+                                         "magenta",       "cyan",         "white",
+                                         "bright-black",  "bright-red",   "bright-green",
+                                         "bright-yellow", "bright-blue",  "bright-magenta",
+                                         "bright-cyan",   "bright-white", NULL};
 
 /* A mistyped key would otherwise change nothing, without a word. */
 static void check_keys(const Json *object, const char *const *keys)
@@ -60,7 +63,8 @@ static int32_t guess_ansi(Rgb color)
 
 static Ink take_ink(const Json *value)
 {
-    static const char *const keys[] = {"color", "ansi", "bold", "dim", "underline", "reverse", NULL};
+    static const char *const keys[] = {"color",     "ansi",    "bold", "dim",
+                                       "underline", "reverse", NULL};
     const Json color = cJSON_IsString(value->item) ? *value : json_member(value, "color");
     Ink ink = {.color = color.item ? take_color(&color) : 0};
     ink.ansi = guess_ansi(ink.color);
@@ -84,7 +88,8 @@ static char *theme_path(const char *folder, const char *name)
 /* A theme of the user's starts from a built-in one. Those have no base, and pass NULL. */
 static bool load_file(Theme *theme, const char *path, const char *builtin_folder, GError **error)
 {
-    static const char *const keys[] = {"format", "version", "name", "description", "base", "roles", NULL};
+    static const char *const keys[] = {"format", "version", "name", "description",
+                                       "base",   "roles",   NULL};
     static const char *const formats[] = {"reuseview-theme", NULL};
     g_autoptr(cJSON) document = json_read_file(path, error);
     if (!document)
@@ -95,11 +100,14 @@ static bool load_file(Theme *theme, const char *path, const char *builtin_folder
         json_choice(&root, "format", formats);
     const uint64_t version = json_count_or(&root, "version", UINT32_MAX, THEME_VERSION);
     if (version > THEME_VERSION)
-        return FAIL(error, "%s is a theme of version %u, but this reuseview reads up to version %d; "
-                           "use a newer reuseview", path, (uint32_t)version, THEME_VERSION);
+        return FAIL(error,
+                    "%s is a theme of version %u, but this reuseview reads up to version %d; "
+                    "use a newer reuseview",
+                    path, (uint32_t)version, THEME_VERSION);
     check_keys(&root, keys);
     if (builtin_folder) {
-        const uint32_t base = json_has(&root, "base") ? json_choice(&root, "base", builtin_names) : 0;
+        const uint32_t base =
+            json_has(&root, "base") ? json_choice(&root, "base", builtin_names) : 0;
         g_autofree char *base_path = theme_path(builtin_folder, builtin_names[base]);
         if (!load_file(theme, base_path, NULL, error))
             return false;
@@ -118,7 +126,8 @@ static bool load_file(Theme *theme, const char *path, const char *builtin_folder
 
 bool theme_load(Theme *theme, const char *choice, const char *builtin_folder, GError **error)
 {
-    g_autofree char *own_folder = g_build_filename(g_get_user_config_dir(), "reuseview", "themes", NULL);
+    g_autofree char *own_folder =
+        g_build_filename(g_get_user_config_dir(), "reuseview", "themes", NULL);
     g_autofree char *own = theme_path(own_folder, choice);
     if (strchr(choice, '/') || g_str_has_suffix(choice, ".json"))
         return load_file(theme, choice, builtin_folder, error);
@@ -130,6 +139,8 @@ bool theme_load(Theme *theme, const char *choice, const char *builtin_folder, GE
     }
     if (g_file_test(choice, G_FILE_TEST_IS_REGULAR))
         return load_file(theme, choice, builtin_folder, error);
-    return FAIL(error, "--theme: there is no theme '%s'; choose dark, light, colour-blind-safe, "
-                       "monochrome, a file, or a name from %s", choice, own_folder);
+    return FAIL(error,
+                "--theme: there is no theme '%s'; choose dark, light, colour-blind-safe, "
+                "monochrome, a file, or a name from %s",
+                choice, own_folder);
 }

@@ -28,7 +28,8 @@ bool view_find_pair(void *state, Scene *scene, int32_t direction)
 {
     (void)state;
     const int64_t start = (int32_t)ranking_find(scene->ranking, scene->pair);
-    const int64_t found = search_around(scene->ranking->count, start, direction, pair_matches, scene);
+    const int64_t found =
+        search_around(scene->ranking->count, start, direction, pair_matches, scene);
     if (found >= 0)
         scene_select_pair(scene, scene->ranking->pairs[found].pair);
     return found >= 0;
@@ -41,7 +42,8 @@ static Outcome jump_outcome(Action action)
 
 bool view_jump_stops_at(Action action, const Counts *counts)
 {
-    return action == ACTION_NEXT_MISS ? counts_misses(counts) > 0 : counts->of[jump_outcome(action)] > 0;
+    return action == ACTION_NEXT_MISS ? counts_misses(counts) > 0
+                                      : counts->of[jump_outcome(action)] > 0;
 }
 
 void view_notify_no_jump(Scene *scene, Action action, int32_t direction)
@@ -52,5 +54,6 @@ void view_notify_no_jump(Scene *scene, Action action, int32_t direction)
     else if (action == ACTION_NEXT_MISS)
         scene_notify(scene, "There is no %s miss here.", when);
     else
-        scene_notify(scene, "There is no %s %s miss here.", when, outcome_name(jump_outcome(action)));
+        scene_notify(scene, "There is no %s %s miss here.", when,
+                     outcome_name(jump_outcome(action)));
 }

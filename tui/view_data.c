@@ -37,7 +37,8 @@ static void enter(void *state, Scene *scene)
     for (int32_t i = 0, count = count_objects(scene->report); i < count; i++) {
         const DataObject *object = &scene->report->objects[i];
         for (uint32_t m = 0; m < object->misser_count; m++) {
-            if (object->missers[m].reference == scene->reference && object->missers[m].misses > most) {
+            if (object->missers[m].reference == scene->reference &&
+                object->missers[m].misses > most) {
                 most = object->missers[m].misses;
                 view->objects.cursor = i;
             }
@@ -57,8 +58,12 @@ static char *place_object(const Scene *scene, const DataObject *object)
 {
     if (object->file == REPORT_NONE)
         return g_strdup(object->function);
-    g_autofree char *place = phrase_place(scene->report, object->file, object->line, *object->function ? phrase_only_file(scene) : REPORT_NONE);
-    return object->kind == OBJECT_STACK ? g_strdup(object->function) : g_strconcat(object->function, *object->function ? " " : "", place, NULL);
+    g_autofree char *place =
+        phrase_place(scene->report, object->file, object->line,
+                     *object->function ? phrase_only_file(scene) : REPORT_NONE);
+    return object->kind == OBJECT_STACK
+               ? g_strdup(object->function)
+               : g_strconcat(object->function, *object->function ? " " : "", place, NULL);
 }
 
 static void draw_objects(const DataView *view, const Scene *scene, Pane pane)
@@ -68,13 +73,15 @@ static void draw_objects(const DataView *view, const Scene *scene, Pane pane)
     const int32_t bar = pane.width >= 100 ? 20 : 8;
     const int32_t room = MIN(90, pane.width - 4 - KIND - MISSES - SHARE - bar - WORD);
     const TableView rows = {view->objects.top, view->objects.cursor, !view->details_have_focus};
-    g_autofree char *title = table_title("Data objects", rows, pane.height - 1, view->objects.count);
+    g_autofree char *title =
+        table_title("Data objects", rows, pane.height - 1, view->objects.count);
     pane_rule(pane, title);
     Pen pen = pen_at(pane, 2 + room + KIND, 0);
     widget_heading(&pen, ROLE_FAINT, MISSES, "misses");
     widget_heading(&pen, ROLE_FAINT, SHARE, "share");
     widget_heading(&pen, ROLE_FAINT, bar + 8, "mostly");
-    for (int32_t y = 1, index = rows.top; y < pane.height && index < view->objects.count; y++, index++) {
+    for (int32_t y = 1, index = rows.top; y < pane.height && index < view->objects.count;
+         y++, index++) {
         const DataObject *object = &report->objects[index];
         const double share = ratio(counts_misses(&object->counts), counts_misses(&report->counts));
         g_autofree char *name = name_object(object);
@@ -82,13 +89,15 @@ static void draw_objects(const DataView *view, const Scene *scene, Pane pane)
         pen = pen_at(pane, 0, y);
         const Style style = table_start_row(&pen, rows, index);
         pen_left(&pen, style, room / 2, name);
-        pen_print(&pen, ROLE_FAINT, " %-*s", KIND - 1, object->kind == OBJECT_OTHER ? "" : object_kind_name(object->kind));
+        pen_print(&pen, ROLE_FAINT, " %-*s", KIND - 1,
+                  object->kind == OBJECT_OTHER ? "" : object_kind_name(object->kind));
         pen_left(&pen, ROLE_FAINT, room - room / 2, place);
         pen_right(&pen, style, MISSES, figure_count(counts_misses(&object->counts)).text);
         pen_right(&pen, style, SHARE, figure_percent(share).text);
         pen.x++;
         widget_miss_bar(&pen, scene->looks, &object->counts, bar, share);
-        pen_print(&pen, outcome_role(main_miss(&object->counts)), " %s", outcome_name(main_miss(&object->counts)));
+        pen_print(&pen, outcome_role(main_miss(&object->counts)), " %s",
+                  outcome_name(main_miss(&object->counts)));
     }
 }
 
@@ -105,8 +114,10 @@ static void draw_missers(Sheet *sheet, const DataObject *object, uint32_t most)
         g_autofree char *name = phrase_reference(scene, misser->reference, phrase_only_file(scene));
         Pen pen = next_row(sheet);
         pen_print(&pen, ROLE_FAINT, "%-10s", i == 0 ? "Missed by" : "");
-        pen_right(&pen, ROLE_TEXT, 6, figure_percent(ratio(misser->misses, counts_misses(&object->counts))).text);
-        pen_print(&pen, misser->reference == scene->reference ? ROLE_SELECTED : ROLE_TEXT, "  %s", name);
+        pen_right(&pen, ROLE_TEXT, 6,
+                  figure_percent(ratio(misser->misses, counts_misses(&object->counts))).text);
+        pen_print(&pen, misser->reference == scene->reference ? ROLE_SELECTED : ROLE_TEXT, "  %s",
+                  name);
     }
 }
 
@@ -115,16 +126,26 @@ static void draw_strip(Sheet *sheet, const StructUse *use)
 {
     Pen pen = next_row(sheet);
     const int32_t room = MAX(1, sheet->pane.width - 2);
-    const double cells_per_byte = (int32_t)use->size <= room ? MIN(2, room / MAX(1, (int32_t)use->size)) : (double)room / use->size;
+    const double cells_per_byte = (int32_t)use->size <= room
+                                      ? MIN(2, room / MAX(1, (int32_t)use->size))
+                                      : (double)room / use->size;
     Pen names = next_row(sheet);
     pen_repeat(&pen, ROLE_FAINT, U'·', (int32_t)(use->size * cells_per_byte));
     for (const FieldUse *field = use->fields; field < use->fields + use->field_count; field++) {
         const int32_t start = 1 + (int32_t)(field->offset * cells_per_byte);
-        const int32_t width = MAX(1, 1 + (int32_t)((field->offset + field->size) * cells_per_byte) - start);
+        const int32_t width =
+            MAX(1, 1 + (int32_t)((field->offset + field->size) * cells_per_byte) - start);
         const bool is_used = 2 * field->used >= field->fetched && field->used > 0;
         pen.x = names.x = start;
-        pen_repeat(&pen, field->fetched == 0 ? ROLE_FAINT : is_used ? ROLE_USED : ROLE_WASTED,
-                   field->fetched == 0 ? U'·' : is_used ? U'█' : field->used > 0 ? U'▒' : U'░', width);
+        pen_repeat(&pen,
+                   field->fetched == 0 ? ROLE_FAINT
+                   : is_used           ? ROLE_USED
+                                       : ROLE_WASTED,
+                   field->fetched == 0 ? U'·'
+                   : is_used           ? U'█'
+                   : field->used > 0   ? U'▒'
+                                       : U'░',
+                   width);
         if (width > 2 || text_width(field->name) < width)
             pen_left(&names, is_used ? ROLE_USED : ROLE_FAINT, width - 1, field->name);
     }
@@ -137,7 +158,11 @@ static void draw_field(Sheet *sheet, const FieldUse *field, bool is_padding)
     const double part = ratio(field->used, field->fetched);
     Pen pen = next_row(sheet);
     pen_print(&pen, ROLE_FAINT, "%6u %5u  ", field->offset, field->size);
-    pen_left(&pen, is_padding ? ROLE_FAINT : field->used > 0 ? ROLE_TITLE : ROLE_TEXT, name, field->name);
+    pen_left(&pen,
+             is_padding        ? ROLE_FAINT
+             : field->used > 0 ? ROLE_TITLE
+                               : ROLE_TEXT,
+             name, field->name);
     pen_left(&pen, ROLE_TYPE, name, field->type);
     if (is_padding || field->fetched == 0) {
         pen_print(&pen, ROLE_FAINT, "%s", is_padding ? "" : " never fetched");
@@ -147,7 +172,8 @@ static void draw_field(Sheet *sheet, const FieldUse *field, bool is_padding)
     pen_repeat(&pen, ROLE_USED, U'█', used);
     pen_repeat(&pen, ROLE_WASTED, U'░', BAR - used);
     pen_right(&pen, ROLE_TEXT, 5, figure_whole_percent(part).text);
-    pen_right(&pen, field->fetched > field->used ? ROLE_WASTED : ROLE_FAINT, 13, figure_bytes((double)(field->fetched - field->used)).text);
+    pen_right(&pen, field->fetched > field->used ? ROLE_WASTED : ROLE_FAINT, 13,
+              figure_bytes((double)(field->fetched - field->used)).text);
 }
 
 static void draw_padding(Sheet *sheet, uint32_t start, uint32_t end)
@@ -160,13 +186,17 @@ static void draw_struct(Sheet *sheet, const StructUse *use)
 {
     Pen pen = next_row(sheet);
     pen_print(&pen, ROLE_TITLE, "struct %s", *use->name ? use->name : "(unnamed)");
-    pen_print(&pen, ROLE_TEXT, ", %u B: of %s fetched, ", use->size, figure_bytes((double)use->fetched).text);
-    pen_print(&pen, ROLE_USED, "█ %s used", figure_whole_percent(ratio(use->used, use->fetched)).text);
-    pen_print(&pen, ROLE_WASTED, "  ░ %s for nothing", figure_bytes((double)(use->fetched - use->used)).text);
+    pen_print(&pen, ROLE_TEXT, ", %u B: of %s fetched, ", use->size,
+              figure_bytes((double)use->fetched).text);
+    pen_print(&pen, ROLE_USED, "█ %s used",
+              figure_whole_percent(ratio(use->used, use->fetched)).text);
+    pen_print(&pen, ROLE_WASTED, "  ░ %s for nothing",
+              figure_bytes((double)(use->fetched - use->used)).text);
     draw_strip(sheet, use);
     pen = next_row(sheet);
     const int32_t name = CLAMP((sheet->pane.width - 48) / 2, 6, 28);
-    pen_print(&pen, ROLE_FAINT, "offset  size  %-*s%-*s%15s%13s", name, "field", name, "type", "used", "for nothing");
+    pen_print(&pen, ROLE_FAINT, "offset  size  %-*s%-*s%15s%13s", name, "field", name, "type",
+              "used", "for nothing");
     uint32_t end = 0;
     for (const FieldUse *field = use->fields; field < use->fields + use->field_count; field++) {
         draw_padding(sheet, end, field->offset);
@@ -191,7 +221,8 @@ static int32_t draw_details(const Scene *scene, const DataObject *object, Pane p
     if (object->kind == OBJECT_OTHER) {
         sheet.y++;
         pen = next_row(&sheet);
-        pen_print(&pen, ROLE_FAINT, "Literals, thread-local variables, and what libraries allocate or define.");
+        pen_print(&pen, ROLE_FAINT,
+                  "Literals, thread-local variables, and what libraries allocate or define.");
     }
     return sheet.y + top;
 }
@@ -201,7 +232,8 @@ static void draw(void *state, Scene *scene, Pane pane)
     DataView *view = state;
     const int32_t count = count_objects(scene->report);
     if (count == 0) {
-        pane_paragraph(pane_part(pane, 1, 1, pane.width - 2, pane.height), ROLE_TEXT, "This report has no data object with a miss.");
+        pane_paragraph(pane_part(pane, 1, 1, pane.width - 2, pane.height), ROLE_TEXT,
+                       "This report has no data object with a miss.");
         return;
     }
     const Pane table = pane_take_top(&pane, 1 + MIN(count, MAX(1, pane.height / 4)));
@@ -237,7 +269,8 @@ static bool act(void *state, Scene *scene, Action action, Press press)
     const int32_t distance = action_distance(action, view->details.height - 1);
     if (action == ACTION_OTHER_PANE || (action == ACTION_BACK && view->details_have_focus)) {
         view->details_have_focus = !view->details_have_focus;
-    } else if (distance != 0 && (is_wheel ? press.y >= view->details.y : view->details_have_focus)) {
+    } else if (distance != 0 &&
+               (is_wheel ? press.y >= view->details.y : view->details_have_focus)) {
         view->details_top += distance;
     } else if (scroller_act(&view->objects, action, press)) {
         view->details_have_focus = false;
@@ -252,13 +285,15 @@ static bool object_matches(const void *context, int64_t index)
 {
     const Scene *scene = context;
     const DataObject *object = &scene->report->objects[index];
-    return search_matches(object->name, scene->search) || search_matches(object->function, scene->search);
+    return search_matches(object->name, scene->search) ||
+           search_matches(object->function, scene->search);
 }
 
 static bool find(void *state, Scene *scene, int32_t direction)
 {
     DataView *view = state;
-    const int64_t found = search_around(view->objects.count, view->objects.cursor, direction, object_matches, scene);
+    const int64_t found =
+        search_around(view->objects.count, view->objects.cursor, direction, object_matches, scene);
     if (found < 0)
         return false;
     view->objects.cursor = (int32_t)found;
@@ -269,7 +304,8 @@ static bool find(void *state, Scene *scene, int32_t direction)
 static void locate(const void *state, const Scene *scene, uint32_t *file, uint32_t *line)
 {
     const DataView *view = state;
-    const DataObject *object = view->objects.count > 0 ? &scene->report->objects[view->objects.cursor] : NULL;
+    const DataObject *object =
+        view->objects.count > 0 ? &scene->report->objects[view->objects.cursor] : NULL;
     if (object && object->file != REPORT_NONE) {
         *file = object->file;
         *line = object->line;

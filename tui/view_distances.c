@@ -43,16 +43,26 @@ static void sum_slots(const Histogram *histogram, uint64_t *counts)
 }
 
 /* A column of blocks on the pane's floor, whose lowest `marked` part is in the selected style. */
-static int32_t draw_column(Pane pane, int32_t x, double height, double marked, Style style, bool marks_by_glyph)
+static int32_t draw_column(Pane pane, int32_t x, double height, double marked, bool marks_by_glyph)
 {
     static const gunichar eighths[] = U" ▁▂▃▄▅▆▇█";
     const int32_t total = MAX((int32_t)lround(height * pane.height * 8), height > 0);
     const int32_t cells = (total + 7) / 8;
-    const int32_t marked_cells = marked > 0.995 ? cells : marked > 0 ? MAX(1, (int32_t)lround(marked * total / 8)) : 0;
+    const int32_t marked_total = MAX((int32_t)lround(marked * total), marked > 0);
     for (int32_t cell = 0; cell < cells; cell++) {
-        const bool is_marked = cell < marked_cells;
-        pane_put(pane, x, pane.height - 1 - cell, is_marked && marks_by_glyph ? U'▓' : eighths[MIN(8, total - 8 * cell)],
-                 is_marked ? ROLE_SELECTED : style);
+        const int32_t filled = MIN(8, total - 8 * cell);
+        const int32_t part = CLAMP(marked_total - 8 * cell, 0, filled);
+        /* A cell has two colours at most, so only a full one can show both parts. */
+        const bool is_split = part > 0 && part < 8 && filled == 8 && !marks_by_glyph;
+        const bool is_marked = is_split || (part > 0 && (cell == 0 || 2 * part >= filled));
+        Cell *drawn =
+            pane_put(pane, x, pane.height - 1 - cell,
+                     is_marked && marks_by_glyph ? U'▓' : eighths[is_split ? part : filled],
+                     is_marked ? ROLE_SELECTED | STYLE_SWATCH : ROLE_BAR);
+        if (drawn && is_split) {
+            drawn->has_background = true;
+            drawn->background = ROLE_BAR;
+        }
     }
     return cells;
 }
@@ -60,7 +70,8 @@ static int32_t draw_column(Pane pane, int32_t x, double height, double marked, S
 static bool is_blank(Pane pane, int32_t x, int32_t y, int32_t width)
 {
     for (int32_t i = -1; i <= width; i++)
-        if (pane_cell(pane, x + i, y) && pane_cell(pane, x + i, y)->glyph != ' ' && pane_cell(pane, x + i, y)->glyph != U'┊')
+        if (pane_cell(pane, x + i, y) && pane_cell(pane, x + i, y)->glyph != ' ' &&
+            pane_cell(pane, x + i, y)->glyph != U'┊')
             return false;
     return true;
 }
@@ -75,7 +86,8 @@ static void label_if_room(Pane pane, int32_t x, int32_t y, Style style, const ch
 static void draw_line(Pane pane, int32_t x, gunichar glyph, Style style)
 {
     for (int32_t y = 0; y < pane.height; y++)
-        if (pane_cell(pane, x, y) && (pane_cell(pane, x, y)->glyph == ' ' || pane_cell(pane, x, y)->glyph == U'┊'))
+        if (pane_cell(pane, x, y) &&
+            (pane_cell(pane, x, y)->glyph == ' ' || pane_cell(pane, x, y)->glyph == U'┊'))
             pane_put(pane, x, y, glyph, style);
 }
 
@@ -106,13 +118,16 @@ static void draw_histogram(const Axis *axis, Pane pane)
     const int32_t gap = axis->slot_width > 1;
     for (int32_t slot = 0; slot < axis->slots; slot++)
         for (int32_t x = gap; x < axis->slot_width; x++)
-            heights[slot] = draw_column(bars, AXIS_WIDTH + slot * axis->slot_width + x, sqrt(ratio(all[slot], tallest)),
-                                        ratio(selected[slot], all[slot]), ROLE_BAR, marks_by_glyph);
+            heights[slot] = draw_column(bars, AXIS_WIDTH + slot * axis->slot_width + x,
+                                        sqrt(ratio(all[slot], tallest)),
+                                        ratio(selected[slot], all[slot]), marks_by_glyph);
     draw_line(pane, column_of(axis, scene->ranking->cache_lines), U'┊', ROLE_KEY);
     for (int32_t slot = axis->slots - 1; slot >= 0; slot--)
         if (all[slot] > 0)
-            label_if_room(pane, AXIS_WIDTH + slot * axis->slot_width + gap, pane.height - 1 - heights[slot],
-                          selected[slot] > 0 ? ROLE_SELECTED : ROLE_FAINT, figure_whole_percent(ratio(all[slot], reuses)).text);
+            label_if_room(pane, AXIS_WIDTH + slot * axis->slot_width + gap,
+                          pane.height - 1 - heights[slot],
+                          selected[slot] > 0 ? ROLE_SELECTED : ROLE_FAINT,
+                          figure_whole_percent(ratio(all[slot], reuses)).text);
 }
 
 static void draw_sizes(const Axis *axis, Pane pane)
@@ -140,11 +155,13 @@ static void draw_curve(const Axis *axis, Pane pane)
     const double highest = distances_miss_ratio(report, 1);
     for (int32_t x = axis->slot_width; highest > 0 && x < axis->slots * axis->slot_width; x++) {
         const uint64_t lines = (uint64_t)llround(exp2((double)x / axis->slot_width - 1));
-        draw_column(pane, AXIS_WIDTH + x, sqrt(distances_miss_ratio(report, lines) / highest), 0, ROLE_BAR, false);
+        draw_column(pane, AXIS_WIDTH + x, sqrt(distances_miss_ratio(report, lines) / highest), 0,
+                    false);
     }
     for (int32_t y = 0; y < pane.height; y += 2) {
         Pen pen = pen_at(pane, 0, y);
-        pen_right(&pen, ROLE_FAINT, AXIS_WIDTH - 1, figure_percent(highest * pow((double)(pane.height - y) / pane.height, 2)).text);
+        pen_right(&pen, ROLE_FAINT, AXIS_WIDTH - 1,
+                  figure_percent(highest * pow((double)(pane.height - y) / pane.height, 2)).text);
     }
     for (uint32_t i = 0; i < report->level_count; i++) {
         const int32_t x = column_of(axis, geometry_lines(report->levels[i]));
@@ -165,15 +182,18 @@ static void draw_levels(const Scene *scene, Pane pane)
     Pen pen = pen_at(pane, 1, 0);
     pen_print(&pen, ROLE_KEY, "┊ %s", figure_bytes(scene_bytes(scene, (double)lines)).text);
     pen_print(&pen, ROLE_TEXT, ": %s of accesses miss: %s long reuses and %s cold.",
-              figure_percent(distances_miss_ratio(report, lines)).text, figure_count(scene->ranking->long_reuses).text,
-              figure_count(report->cold).text);
+              figure_percent(distances_miss_ratio(report, lines)).text,
+              figure_count(scene->ranking->long_reuses).text, figure_count(report->cold).text);
     pen = pen_at(pane, 1, 1);
-    pen_print(&pen, ROLE_FAINT, "%s", report->level_count > 0 ? "Estimated hit rates if lines fell into sets at random:" : "");
+    pen_print(&pen, ROLE_FAINT, "%s",
+              report->level_count > 0 ? "Estimated hit rates if lines fell into sets at random:"
+                                      : "");
     pen = pen_at(pane, 1, 2);
     for (uint32_t i = 0; i < report->level_count; i++) {
         const Geometry level = report->levels[i];
         pen_print(&pen, ROLE_TITLE, "L%u ", i + 1);
-        pen_print(&pen, ROLE_FAINT, "%s %u-way ", figure_bytes((double)level.size).text, level.ways);
+        pen_print(&pen, ROLE_FAINT, "%s %u-way ", figure_bytes((double)level.size).text,
+                  level.ways);
         pen_print(&pen, ROLE_TEXT, "≈%s  ", figure_percent(distances_hit_rate(report, level)).text);
     }
 }
@@ -198,7 +218,8 @@ static bool act(void *state, Scene *scene, Action action, Press press)
         scene_resize_cache(scene, action == ACTION_LEFT ? -1 : 1);
     } else if (action == ACTION_CLICK) {
         const int32_t target = MIN(press.x, AXIS_WIDTH + axis->slots * axis->slot_width);
-        const int32_t steps = (int32_t)lround((double)(target - column_of(axis, scene->ranking->cache_lines)) / axis->slot_width);
+        const int32_t steps = (int32_t)lround(
+            (double)(target - column_of(axis, scene->ranking->cache_lines)) / axis->slot_width);
         for (int32_t i = 0; i < abs(steps); i++)
             scene_resize_cache(scene, steps > 0 ? 1 : -1);
     } else {
@@ -207,4 +228,5 @@ static bool act(void *state, Scene *scene, Action action, Press press)
     return true;
 }
 
-const View distances_view = {"Distances", sizeof(Axis), NULL, draw, act, view_find_pair, NULL, NULL};
+const View distances_view = {"Distances", sizeof(Axis),   NULL, draw,
+                             act,         view_find_pair, NULL, NULL};

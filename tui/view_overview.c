@@ -1,7 +1,7 @@
 /* The Overview: all the code that matters on one screen, with every drawn pair labelled. */
+#include "tui/view.h"
 #include "tui/excerpts.h"
 #include "tui/phrases.h"
-#include "tui/view.h"
 #include "tui/widgets.h"
 
 enum { COLUMN_WIDTH = 80, FEWEST_CODE_CELLS = 40 };
@@ -18,24 +18,32 @@ typedef struct {
 static const struct {
     Detail detail;
     bool explains_all;
-    bool shows_folds;
 } zooms[] = {
-    {{8, true, true}, true, true},  {{4, true, true}, true, true},    {{2, true, true}, true, true},
-    {{1, true, true}, true, true},  {{0, true, true}, true, true},    {{0, true, true}, false, true},
-    {{0, false, true}, false, true}, {{0, false, false}, false, false},
+    {{.context = 8, .has_structure = true, .has_misses = true, .shows_folds = true}, true},
+    {{.context = 4, .has_structure = true, .has_misses = true, .shows_folds = true}, true},
+    {{.context = 2, .has_structure = true, .has_misses = true, .shows_folds = true}, true},
+    {{.context = 1, .has_structure = true, .has_misses = true, .shows_folds = true}, true},
+    {{.has_structure = true, .has_misses = true, .shows_folds = true}, true},
+    {{.has_structure = true, .has_misses = true, .shows_folds = true}, false},
+    {{.has_structure = true, .has_misses = true}, false},
+    {{.has_misses = true, .shows_folds = true}, false},
+    {{.has_misses = true}, false},
+    {{0}, false},
 };
 
 static void list_at(Overview *view, const Scene *scene, size_t zoom)
 {
     g_autoptr(GArray) excerpts = excerpts_that_matter(scene, zooms[zoom].detail);
     listing_free(view->listing);
-    view->listing = listing_new(scene, excerpts,
-                                (ListingOptions){.lane_limit = (uint32_t)MAX(1, view->pane.width / view->columns - FEWEST_CODE_CELLS),
-                                                 .has_arrows = true,
-                                                 .selection = SELECTION_HIGHLIGHTED,
-                                                 .explains_all = zooms[zoom].explains_all,
-                                                 .shows_folds = zooms[zoom].shows_folds,
-                                                 .titles_first_file = true});
+    view->listing =
+        listing_new(scene, excerpts,
+                    (ListingOptions){.lane_limit = (uint32_t)MAX(
+                                         1, view->pane.width / view->columns - FEWEST_CODE_CELLS),
+                                     .has_arrows = true,
+                                     .selection = SELECTION_HIGHLIGHTED,
+                                     .explains_all = zooms[zoom].explains_all,
+                                     .shows_folds = zooms[zoom].detail.shows_folds,
+                                     .titles_first_file = true});
 }
 
 /* Further columns are used rather than losing the loops and functions around the arrows. */
@@ -67,7 +75,8 @@ static void scroll_to_selection(Overview *view, int32_t rows)
 static Pane column_pane(const Overview *view, int32_t column)
 {
     const int32_t width = view->pane.width / view->columns;
-    return pane_part(view->pane, column * width, 0, width - (column + 1 < view->columns), view->pane.height);
+    return pane_part(view->pane, column * width, 0, width - (column + 1 < view->columns),
+                     view->pane.height);
 }
 
 static void draw_heading(const Overview *view, const Scene *scene, Pane pane)
@@ -86,13 +95,15 @@ static void draw_heading(const Overview *view, const Scene *scene, Pane pane)
               figure_percent(share / (double)scene->ranking->long_reuses).text);
     const int32_t rows = view->columns * view->pane.height;
     if (listing_length(view->listing) > rows)
-        pen_print(&pen, ROLE_KEY, "  %s%s more", view->top > 0 ? "↑" : "", view->top + rows < listing_length(view->listing) ? "↓" : "");
+        pen_print(&pen, ROLE_KEY, "  %s%s more", view->top > 0 ? "↑" : "",
+                  view->top + rows < listing_length(view->listing) ? "↓" : "");
 }
 
 static void draw(void *state, Scene *scene, Pane pane)
 {
     Overview *view = state;
-    g_autofree char *explanation = scene->ranking->count > 0 ? phrase_selection(scene) : phrase_no_long_reuse(scene);
+    g_autofree char *explanation =
+        scene->ranking->count > 0 ? phrase_selection(scene) : phrase_no_long_reuse(scene);
     if (pane.height >= 14)
         widget_explanation(&pane, pane.width >= 180 ? 1 : 2, explanation);
     const Pane heading = pane_take_top(&pane, 1);
@@ -110,7 +121,8 @@ static void click(const Overview *view, Scene *scene, Press press)
 {
     for (int32_t column = 0; column < view->columns; column++) {
         const Pane pane = column_pane(view, column);
-        const Arrow *arrow = listing_arrow_at(view->listing, view->top + column * pane.height + press.y - pane.y);
+        const Arrow *arrow =
+            listing_arrow_at(view->listing, view->top + column * pane.height + press.y - pane.y);
         if (arrow && pane_holds(pane, press.x, press.y))
             scene_select_pair(scene, arrow->ranked->pair);
     }
@@ -120,7 +132,8 @@ static bool act(void *state, Scene *scene, Action action, Press press)
 {
     Overview *view = state;
     const int32_t distance = action_distance(action, view->pane.height - 1);
-    const bool scrolls = action == ACTION_PAGE_UP || action == ACTION_PAGE_DOWN || action == ACTION_WHEEL_UP || action == ACTION_WHEEL_DOWN;
+    const bool scrolls = action == ACTION_PAGE_UP || action == ACTION_PAGE_DOWN ||
+                         action == ACTION_WHEEL_UP || action == ACTION_WHEEL_DOWN;
     view->is_scrolled = scrolls || action == ACTION_CLICK;
     if (scrolls)
         view->top += distance;
@@ -136,4 +149,5 @@ static void clear(void *state)
     listing_free(((Overview *)state)->listing);
 }
 
-const View overview_view = {"Overview", sizeof(Overview), NULL, draw, act, view_find_pair, NULL, clear};
+const View overview_view = {"Overview", sizeof(Overview), NULL, draw,
+                            act,        view_find_pair,   NULL, clear};

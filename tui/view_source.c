@@ -25,8 +25,9 @@ static bool is_selected(const SourceView *view, const Scene *scene, const TableE
 {
     const Reference *own = &scene->report->references[entry->reference];
     const Reference *selected = &scene->report->references[scene->reference];
-    return view->list == LIST_FUNCTIONS ? own->file == selected->file && own->function == selected->function
-                                        : own == selected;
+    return view->list == LIST_FUNCTIONS
+               ? own->file == selected->file && own->function == selected->function
+               : own == selected;
 }
 
 /* The selection's row in the list, or -1. */
@@ -62,7 +63,8 @@ static void draw(void *state, Scene *scene, Pane pane)
     if (pane.height >= 14)
         widget_explanation(&pane, pane.width >= 180 ? 1 : 2, explanation);
 
-    const int32_t count = (int32_t)(view->list == LIST_PAIRS ? scene->ranking->count : view->entries->len);
+    const int32_t count =
+        (int32_t)(view->list == LIST_PAIRS ? scene->ranking->count : view->entries->len);
     const int32_t most = MAX(1, (pane.height - 2) / (view->list == LIST_PAIRS ? 4 : 3));
     Pane table = pane_take_top(&pane, 1 + (count > 0 ? MIN(count, most) : NO_PAIRS_ROWS));
     const int32_t selection = find_selection(view, scene);
@@ -72,7 +74,8 @@ static void draw(void *state, Scene *scene, Pane pane)
     if (view->list == LIST_PAIRS)
         table_draw_pairs(scene, table, rows);
     else
-        table_draw_entries(scene, table, rows, view->entries, view->list == LIST_FUNCTIONS, view->sort);
+        table_draw_entries(scene, table, rows, view->entries, view->list == LIST_FUNCTIONS,
+                           view->sort);
     pager_draw(&view->pager, scene, pane, view->code_has_focus);
 }
 
@@ -102,7 +105,8 @@ static void sort_by_next_column(SourceView *view, Scene *scene)
 /* The mouse works on the pane that it points at, and the keys on the one that has the focus. */
 static bool act_in_pane(SourceView *view, Scene *scene, Action action, Press press)
 {
-    const bool is_mouse = action == ACTION_CLICK || action == ACTION_WHEEL_UP || action == ACTION_WHEEL_DOWN;
+    const bool is_mouse =
+        action == ACTION_CLICK || action == ACTION_WHEEL_UP || action == ACTION_WHEEL_DOWN;
     const bool is_sideways = action == ACTION_LEFT || action == ACTION_RIGHT;
     const bool in_code = is_mouse ? press.y >= view->pager.pane.y : view->code_has_focus;
     if (in_code || is_sideways || action == ACTION_FOLLOW) {

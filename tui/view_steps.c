@@ -28,13 +28,15 @@ static Style outcome_style(Outcome outcome)
 static void draw_strip(StepsView *view, const Scene *scene, Pane pane)
 {
     const int32_t count = (int32_t)scene->report->step_count;
-    g_autofree char *title = g_strdup_printf("Access %s of the first %s", figure_exact((uint64_t)view->step + 1).text,
-                                             figure_exact((uint64_t)count).text);
+    g_autofree char *title =
+        g_strdup_printf("Access %s of the first %s", figure_exact((uint64_t)view->step + 1).text,
+                        figure_exact((uint64_t)count).text);
     pane_rule(pane, title);
     Pen pen = pen_at(pane, MAX(text_width(title) + 5, pane.width - 42), 0);
     for (Outcome outcome = OUTCOME_HIT; outcome <= OUTCOME_CONFLICT; outcome++) {
         pen_put(&pen, ROLE_TEXT, ' ');
-        pen_put(&pen, outcome == OUTCOME_HIT ? ROLE_FAINT : outcome_role(outcome), outcome_letter(outcome, true));
+        pen_put(&pen, outcome == OUTCOME_HIT ? ROLE_FAINT : outcome_role(outcome),
+                outcome_letter(outcome, true));
         pen_print(&pen, ROLE_FAINT, " %s", outcome_name(outcome));
     }
     pen_put(&pen, ROLE_TEXT, ' ');
@@ -44,7 +46,9 @@ static void draw_strip(StepsView *view, const Scene *scene, Pane pane)
         const Step *step = &scene->report->steps[view->strip_start + x];
         pane_put(view->strip, x, 0, outcome_letter(step->outcome, true),
                  (step->outcome == OUTCOME_HIT ? ROLE_FAINT : outcome_role(step->outcome)) |
-                     (step == current(view) ? STYLE_REVERSE : step->reference == scene->reference ? STYLE_UNDERLINE : 0));
+                     (step == current(view)                 ? STYLE_REVERSE
+                      : step->reference == scene->reference ? STYLE_UNDERLINE
+                                                            : 0));
     }
 }
 
@@ -60,24 +64,28 @@ static void draw_source(const StepsView *view, const Scene *scene, Pane pane)
     const int32_t line_y = MAX(0, pane.height - 2 - pane.height / 6);
     Highlight part = {.style = ROLE_SELECTED};
     const bool has_text = code_find_expression(scene->report, reference, line, &part);
-    Columns columns = has_text ? code_columns(source, line, part) : (Columns){0, text_width(reference->text)};
+    Columns columns =
+        has_text ? code_columns(source, line, part) : (Columns){0, text_width(reference->text)};
     const int32_t shift = has_text ? code_shift_to_show(columns, code.width) : 0;
     g_autoptr(GArray) highlights = g_array_append_val(g_array_new(FALSE, FALSE, sizeof part), part);
     for (int32_t y = 0; y < pane.height; y++) {
         const int64_t shown = (int64_t)line + y - line_y - (y > line_y);
         Pen pen = pen_at(pane, 0, y);
-        if (y == line_y + 1 || (y != line_y && (!has_text || shown < 1 || shown > source_line_count(source))))
+        if (y == line_y + 1 ||
+            (y != line_y && (!has_text || shown < 1 || shown > source_line_count(source))))
             continue;
         pen_print(&pen, ROLE_FAINT, "%*" PRId64 " │ ", NUMBER_WIDTH - 2, shown);
         if (has_text)
-            code_draw(pane_part(code, 0, y, code.width, 1), source, (uint32_t)shown, shift, highlights, true);
+            code_draw(pane_part(code, 0, y, code.width, 1), source, (uint32_t)shown, shift,
+                      highlights, true);
         else
             pen_print(&pen, ROLE_SELECTED, "%s", reference->text);
     }
 
     g_autofree char *element = replay_element(view->replay, (uint32_t)view->step);
-    g_autofree char *note = g_strdup_printf(" %s %s, in line #%u ", reference->is_write ? "writes" : "reads", element,
-                                            view->replay->line_of[view->step] + 1);
+    g_autofree char *note =
+        g_strdup_printf(" %s %s, in line #%u ", reference->is_write ? "writes" : "reads", element,
+                        view->replay->line_of[view->step] + 1);
     columns = (Columns){columns.start - shift, MIN(columns.end - shift, code.width)};
     Pen pen = pen_at(code, columns.start, line_y + 1);
     pen_repeat(&pen, ROLE_SELECTED, U'━', columns.end - columns.start);
@@ -87,21 +95,25 @@ static void draw_source(const StepsView *view, const Scene *scene, Pane pane)
     pane_put(pane, NUMBER_WIDTH - 1, line_y + 1, U'│', ROLE_FAINT);
 }
 
-static void draw_line_name(Pen *pen, const StepsView *view, uint32_t line, int32_t width, Style style)
+static void draw_line_name(Pen *pen, const StepsView *view, uint32_t line, int32_t width,
+                           Style style)
 {
     g_autofree char *number = g_strdup_printf("#%u", line + 1);
     g_autofree char *full = g_strdup_printf("%s %s", number, replay_line(view->replay, line)->name);
     pen_left(pen, style, width, text_width(number) + 5 <= width ? full : number);
 }
 
-static void draw_stack_row(const StepsView *view, Pen pen, const GArray *stack, uint32_t depth, bool is_reuse)
+static void draw_stack_row(const StepsView *view, Pen pen, const GArray *stack, uint32_t depth,
+                           bool is_reuse)
 {
     const Step *step = current(view);
     const uint32_t line = g_array_index(stack, uint32_t, depth);
     const bool is_found = is_reuse && depth == step->distance;
     const bool is_counted = is_reuse && depth < step->distance;
     const bool fits = depth < geometry_lines(view->replay->report->cache);
-    const Style style = is_found ? outcome_style(step->outcome) : is_counted ? ROLE_TEXT : ROLE_FAINT;
+    const Style style = is_found     ? outcome_style(step->outcome)
+                        : is_counted ? ROLE_TEXT
+                                     : ROLE_FAINT;
     if (is_counted)
         pen_print(&pen, ROLE_KEY, "%5u ", depth + 1);
     else
@@ -112,7 +124,8 @@ static void draw_stack_row(const StepsView *view, Pen pen, const GArray *stack, 
     const uint64_t set = replay_line(view->replay, line)->set;
     const bool is_rival = set == replay_line(view->replay, view->replay->line_of[view->step])->set;
     if (geometry_sets(view->replay->report->cache) > 1)
-        pen_print(&pen, is_rival && (is_counted || is_found) ? ROLE_WARNING : ROLE_FAINT, " set %" PRIu64, set);
+        pen_print(&pen, is_rival && (is_counted || is_found) ? ROLE_WARNING : ROLE_FAINT,
+                  " set %" PRIu64, set);
 }
 
 /* The lines above the step's own are counted. If they are too many, the middle ones are folded. */
@@ -120,11 +133,13 @@ static void draw_stack(const StepsView *view, const GArray *stack, Pane pane)
 {
     const Step *step = current(view);
     const bool is_reuse = step->outcome != OUTCOME_COLD && step->distance < stack->len;
-    g_autofree char *title = is_reuse ? g_strdup_printf("LRU stack: distance %u", step->distance) : g_strdup("LRU stack: not in it");
+    g_autofree char *title = is_reuse ? g_strdup_printf("LRU stack: distance %u", step->distance)
+                                      : g_strdup("LRU stack: not in it");
     pane_rule(pane_take_top(&pane, 1), title);
     Pen pen = pen_at(pane_take_bottom(&pane, pane.height > 4), 6, 0);
     pen_put(&pen, ROLE_BAR, U'┃');
-    pen_print(&pen, ROLE_FAINT, " the cache's size: %s lines", figure_exact(geometry_lines(view->replay->report->cache)).text);
+    pen_print(&pen, ROLE_FAINT, " the cache's size: %s lines",
+              figure_exact(geometry_lines(view->replay->report->cache)).text);
     const uint32_t rows = (uint32_t)pane.height;
     const uint32_t folded = is_reuse && step->distance >= rows ? step->distance + 1 - rows : 0;
     const uint32_t fold_row = (rows - 1) / 2;
@@ -137,13 +152,15 @@ static void draw_stack(const StepsView *view, const GArray *stack, Pane pane)
     }
 }
 
-static void draw_set(const StepsView *view, const GArray *stack, Pen pen, uint64_t set, int32_t way_width)
+static void draw_set(const StepsView *view, const GArray *stack, Pen pen, uint64_t set,
+                     int32_t way_width)
 {
     const uint32_t own = view->replay->line_of[view->step];
     const bool is_own = set == replay_line(view->replay, own)->set;
     g_autoptr(GArray) lines = replay_set(view->replay, stack, set);
     pen_print(&pen, is_own ? ROLE_TITLE : ROLE_FAINT, "%s%4" PRIu64 " ", is_own ? "▶" : " ", set);
-    for (uint32_t way = 0; way < view->replay->report->cache.ways && pen.x < pen.pane.width; way++) {
+    for (uint32_t way = 0; way < view->replay->report->cache.ways && pen.x < pen.pane.width;
+         way++) {
         pen_put(&pen, ROLE_RULE, U'│');
         if (pen.x + way_width - 1 > pen.pane.width) {
             pen_put(&pen, ROLE_FAINT, U'…');
@@ -153,7 +170,10 @@ static void draw_set(const StepsView *view, const GArray *stack, Pen pen, uint64
         if (line == REPORT_NONE)
             pen_left(&pen, ROLE_FAINT, way_width - 1, "·");
         else
-            draw_line_name(&pen, view, line, way_width - 1, line == own ? outcome_style(current(view)->outcome) : is_own ? ROLE_TEXT : ROLE_FAINT);
+            draw_line_name(&pen, view, line, way_width - 1,
+                           line == own ? outcome_style(current(view)->outcome)
+                           : is_own    ? ROLE_TEXT
+                                       : ROLE_FAINT);
     }
 }
 
@@ -166,7 +186,8 @@ static void draw_sets(const StepsView *view, const GArray *before, Pane pane)
     g_autoptr(GArray) old = replay_set(view->replay, before, own);
     if (current(view)->outcome != OUTCOME_HIT && old->len == cache.ways) {
         pen_print(&pen, ROLE_WARNING, "evicted ");
-        draw_line_name(&pen, view, g_array_index(old, uint32_t, old->len - 1), pane.width - pen.x, ROLE_WARNING);
+        draw_line_name(&pen, view, g_array_index(old, uint32_t, old->len - 1), pane.width - pen.x,
+                       ROLE_WARNING);
     }
     g_autoptr(GArray) after = replay_stack(view->replay, (uint32_t)view->step + 1);
     const uint64_t rows = (uint64_t)MAX(1, pane.height);
@@ -180,7 +201,8 @@ static void draw(void *state, Scene *scene, Pane pane)
 {
     StepsView *view = state;
     if (scene->report->step_count == 0) {
-        pane_paragraph(pane_part(pane, 1, 1, pane.width - 2, pane.height), ROLE_TEXT, "This report has no steps.");
+        pane_paragraph(pane_part(pane, 1, 1, pane.width - 2, pane.height), ROLE_TEXT,
+                       "This report has no steps.");
         return;
     }
     if (!view->replay)
@@ -189,7 +211,8 @@ static void draw(void *state, Scene *scene, Pane pane)
     draw_source(view, scene, pane_take_top(&pane, CLAMP(pane.height / 4 - 1, 2, 9)));
     const Pane sentence = pane_take_top(&pane, pane.width >= 160 ? 1 : 2);
     g_autofree char *text = replay_explain(view->replay, (uint32_t)view->step);
-    pane_paragraph(pane_part(sentence, 1, 0, sentence.width - 2, sentence.height), outcome_style(current(view)->outcome), text);
+    pane_paragraph(pane_part(sentence, 1, 0, sentence.width - 2, sentence.height),
+                   outcome_style(current(view)->outcome), text);
 
     g_autoptr(GArray) stack = replay_stack(view->replay, (uint32_t)view->step);
     const int32_t left = MIN(48, pane.width * 9 / 20);
@@ -199,11 +222,13 @@ static void draw(void *state, Scene *scene, Pane pane)
 
 static void jump(StepsView *view, Scene *scene, Action action, int32_t direction)
 {
-    for (int32_t i = view->step + direction; i >= 0 && i < (int32_t)scene->report->step_count; i += direction) {
+    for (int32_t i = view->step + direction; i >= 0 && i < (int32_t)scene->report->step_count;
+         i += direction) {
         const Step *step = &scene->report->steps[i];
         Counts counts = {0};
         counts.of[step->outcome] = 1;
-        if (action == ACTION_NEXT_OF_SELECTED ? step->reference == scene->reference : view_jump_stops_at(action, &counts)) {
+        if (action == ACTION_NEXT_OF_SELECTED ? step->reference == scene->reference
+                                              : view_jump_stops_at(action, &counts)) {
             view->step = i;
             return;
         }
@@ -217,7 +242,9 @@ static bool act(void *state, Scene *scene, Action action, Press press)
     StepsView *view = state;
     if (!view->replay)
         return false;
-    int32_t distance = action == ACTION_LEFT ? -1 : action == ACTION_RIGHT ? 1 : action_distance(action, PAGE_STEPS);
+    int32_t distance = action == ACTION_LEFT    ? -1
+                       : action == ACTION_RIGHT ? 1
+                                                : action_distance(action, PAGE_STEPS);
     if (action == ACTION_CLICK && pane_holds(view->strip, press.x, press.y))
         distance = view->strip_start + press.x - view->strip.x - view->step;
     view->step = CLAMP(view->step + distance, 0, (int32_t)scene->report->step_count - 1);
@@ -239,13 +266,15 @@ static bool step_matches(const void *context, int64_t step)
     const Report *report = query->scene->report;
     g_autofree char *element = replay_element(query->replay, (uint32_t)step);
     return search_matches(element, query->scene->search) ||
-           search_matches(report->references[report->steps[step].reference].text, query->scene->search);
+           search_matches(report->references[report->steps[step].reference].text,
+                          query->scene->search);
 }
 
 static bool find(void *state, Scene *scene, int32_t direction)
 {
     StepsView *view = state;
-    const int64_t found = search_around(scene->report->step_count, view->step, direction, step_matches, &(Query){scene, view->replay});
+    const int64_t found = search_around(scene->report->step_count, view->step, direction,
+                                        step_matches, &(Query){scene, view->replay});
     view->step = found >= 0 ? (int32_t)found : view->step;
     return found >= 0;
 }

@@ -31,7 +31,8 @@ static Cover cursor_cover(const StreamView *view)
     return pixels_cover(&view->map, pixels_locate(&view->map, view->access));
 }
 
-static int64_t scroll_axis(int64_t corner, int64_t cursor, int64_t shown, int64_t all, bool is_recentring)
+static int64_t scroll_axis(int64_t corner, int64_t cursor, int64_t shown, int64_t all,
+                           bool is_recentring)
 {
     corner = is_recentring ? cursor - shown / 2 : CLAMP(corner, cursor - shown + 1, cursor);
     return MAX(0, MIN(corner, all - shown));
@@ -43,10 +44,15 @@ static void lay_out(StreamView *view, const Scene *scene, Pane pane)
     view->cell_pixels = looks_outcome_glyph(scene->looks, OUTCOME_COLD) == U'█' ? 2 : 1;
     const int64_t width = view->chosen_width > 0 ? view->chosen_width : MAX(1, pane.width);
     view->whole_scale = pixels_whole_scale(scene->report, (uint64_t)(width * rows_shown(view)));
-    view->map = (PixelMap){scene->report, view->chosen_scale > 0 ? MIN(view->chosen_scale, view->whole_scale) : view->whole_scale, width};
+    view->map = (PixelMap){scene->report,
+                           view->chosen_scale > 0 ? MIN(view->chosen_scale, view->whole_scale)
+                                                  : view->whole_scale,
+                           width};
     const Point cursor = pixels_locate(&view->map, view->access);
-    view->corner.x = scroll_axis(view->corner.x, cursor.x, MAX(1, pane.width), width, view->is_recentring);
-    view->corner.y = scroll_axis(view->corner.y, cursor.y, rows_shown(view), pixels_rows(&view->map), view->is_recentring);
+    view->corner.x =
+        scroll_axis(view->corner.x, cursor.x, MAX(1, pane.width), width, view->is_recentring);
+    view->corner.y = scroll_axis(view->corner.y, cursor.y, rows_shown(view),
+                                 pixels_rows(&view->map), view->is_recentring);
     view->is_recentring = false;
 }
 
@@ -54,13 +60,17 @@ static void lay_out(StreamView *view, const Scene *scene, Pane pane)
  * A kind of miss that the pixel before it lacks always shows. */
 static Outcome dither(const StreamView *view, Point point, const Counts *counts)
 {
-    static const uint8_t thresholds[DITHER][DITHER] = {{0, 8, 2, 10}, {12, 4, 14, 6}, {3, 11, 1, 9}, {15, 7, 13, 5}};
+    static const uint8_t thresholds[DITHER][DITHER] = {
+        {0, 8, 2, 10}, {12, 4, 14, 6}, {3, 11, 1, 9}, {15, 7, 13, 5}};
     const Outcome kind = main_miss(counts);
     const double shade = pow(ratio(counts_misses(counts), counts_accesses(counts)), 0.6);
-    if (kind == OUTCOME_HIT || shade * DITHER * DITHER > thresholds[point.y % DITHER][point.x % DITHER])
+    if (kind == OUTCOME_HIT ||
+        shade * DITHER * DITHER > thresholds[point.y % DITHER][point.x % DITHER])
         return kind;
-    const Point before = point.x > 0 ? (Point){point.x - 1, point.y} : (Point){view->map.width - 1, point.y - 1};
-    return pixels_count(&view->map, pixels_cover(&view->map, before)).of[kind] == 0 ? kind : OUTCOME_HIT;
+    const Point before =
+        point.x > 0 ? (Point){point.x - 1, point.y} : (Point){view->map.width - 1, point.y - 1};
+    return pixels_count(&view->map, pixels_cover(&view->map, before)).of[kind] == 0 ? kind
+                                                                                    : OUTCOME_HIT;
 }
 
 typedef struct {
@@ -73,10 +83,12 @@ static Pixel shade(const StreamView *view, const Looks *looks, Point point)
 {
     const Counts counts = pixels_count(&view->map, pixels_cover(&view->map, point));
     const Outcome kind = looks->colors >= 256 ? main_miss(&counts) : dither(view, point, &counts);
-    return (Pixel){counts_accesses(&counts) > 0, outcome_role(kind), theme_blend(&looks->theme, &counts)};
+    return (Pixel){counts_accesses(&counts) > 0, outcome_role(kind),
+                   theme_blend(&looks->theme, &counts)};
 }
 
-static void draw_half_blocks(const StreamView *view, const Looks *looks, int32_t x, int32_t y, Point point)
+static void draw_half_blocks(const StreamView *view, const Looks *looks, int32_t x, int32_t y,
+                             Point point)
 {
     const Pixel upper = shade(view, looks, point);
     const Pixel lower = shade(view, looks, (Point){point.x, point.y + 1});
@@ -95,7 +107,8 @@ static void draw_letter(const StreamView *view, int32_t x, int32_t y, Point poin
     const Counts counts = pixels_count(&view->map, pixels_cover(&view->map, point));
     const bool is_strong = 4 * counts_misses(&counts) >= counts_accesses(&counts);
     if (counts_accesses(&counts) > 0)
-        pane_put(view->pane, x, y, outcome_letter(main_miss(&counts), is_strong), outcome_role(main_miss(&counts)));
+        pane_put(view->pane, x, y, outcome_letter(main_miss(&counts), is_strong),
+                 outcome_role(main_miss(&counts)));
 }
 
 /* A mark for each reference that is to be found. */
@@ -103,7 +116,8 @@ static bool *mark_references(const Scene *scene, const char *query)
 {
     bool *is_wanted = g_new0(bool, scene->report->reference_count + 1);
     for (uint32_t i = 0; i < scene->report->reference_count; i++)
-        is_wanted[i] = query ? search_matches(scene->report->references[i].text, query) : i == scene->reference;
+        is_wanted[i] = query ? search_matches(scene->report->references[i].text, query)
+                             : i == scene->reference;
     return is_wanted;
 }
 
@@ -111,21 +125,27 @@ static bool *mark_references(const Scene *scene, const char *query)
 static void draw_margin(const StreamView *view, const Scene *scene, Pane margin)
 {
     bool *is_selected = mark_references(scene, NULL);
-    const int64_t cursor_y = (pixels_locate(&view->map, view->access).y - view->corner.y) / view->cell_pixels;
+    const int64_t cursor_y =
+        (pixels_locate(&view->map, view->access).y - view->corner.y) / view->cell_pixels;
     bool follows_gap = true;
     for (int32_t y = 0; y < margin.height; y++) {
         const int64_t row = view->corner.y + (int64_t)y * view->cell_pixels;
         Cover first = pixels_cover(&view->map, (Point){0, row});
-        first = first.end > 0 ? first : pixels_cover(&view->map, (Point){0, row + view->cell_pixels - 1});
+        first = first.end > 0 ? first
+                              : pixels_cover(&view->map, (Point){0, row + view->cell_pixels - 1});
         Pen pen = pen_at(margin, 0, y);
         const bool is_numbered = pixels_have_gaps(&view->map) ? follows_gap : y % AXIS_EVERY == 0;
         follows_gap = first.end == 0;
-        pen_right(&pen, ROLE_FAINT, AXIS_WIDTH - 2, first.end > 0 && is_numbered ? figure_count(first.first).text : "");
+        pen_right(&pen, ROLE_FAINT, AXIS_WIDTH - 2,
+                  first.end > 0 && is_numbered ? figure_count(first.first).text : "");
         pen_put(&pen, ROLE_TEXT | STYLE_BOLD, y == cursor_y ? U'▸' : ' ');
         bool has_selected = false;
         for (int64_t i = 0; !has_selected && i < (int64_t)view->pane.width * view->cell_pixels; i++)
-            has_selected = pixels_has_reference(&view->map,
-                pixels_cover(&view->map, (Point){view->corner.x + i / view->cell_pixels, row + i % view->cell_pixels}), is_selected);
+            has_selected = pixels_has_reference(
+                &view->map,
+                pixels_cover(&view->map, (Point){view->corner.x + i / view->cell_pixels,
+                                                 row + i % view->cell_pixels}),
+                is_selected);
         pen_put(&pen, ROLE_SELECTED, has_selected ? U'▏' : ' ');
     }
     g_free(is_selected);
@@ -135,7 +155,8 @@ static void draw_map(const StreamView *view, const Scene *scene)
 {
     for (int32_t y = 0; y < view->pane.height; y++) {
         for (int32_t x = 0; x < view->pane.width; x++) {
-            const Point point = {view->corner.x + x, view->corner.y + (int64_t)y * view->cell_pixels};
+            const Point point = {view->corner.x + x,
+                                 view->corner.y + (int64_t)y * view->cell_pixels};
             if (view->cell_pixels == 2)
                 draw_half_blocks(view, scene->looks, x, y, point);
             else
@@ -144,14 +165,19 @@ static void draw_map(const StreamView *view, const Scene *scene)
     }
     const Point cursor = pixels_locate(&view->map, view->access);
     const int64_t row = cursor.y - view->corner.y;
-    Cell *cell = pane_cell(view->pane, (int32_t)(cursor.x - view->corner.x), (int32_t)(row / view->cell_pixels));
+    Cell *cell = pane_cell(view->pane, (int32_t)(cursor.x - view->corner.x),
+                           (int32_t)(row / view->cell_pixels));
     if (cell && view->cell_pixels == 1) {
         cell->style = ROLE_TEXT | STYLE_REVERSE;
     } else if (cell) {
         /* The cursor's half takes the text's colour, and the other half keeps its own. */
-        const Pixel other = shade(view, scene->looks, (Point){cursor.x, row % 2 ? cursor.y - 1 : cursor.y + 1});
-        *cell = (Cell){.glyph = row % 2 ? U'▄' : U'▀', .style = ROLE_TITLE, .has_background = other.exists,
-                       .background = other.role, .background_tint = other.tint};
+        const Pixel other =
+            shade(view, scene->looks, (Point){cursor.x, row % 2 ? cursor.y - 1 : cursor.y + 1});
+        *cell = (Cell){.glyph = row % 2 ? U'▄' : U'▀',
+                       .style = ROLE_TITLE,
+                       .has_background = other.exists,
+                       .background = other.role,
+                       .background_tint = other.tint};
     }
 }
 
@@ -159,10 +185,13 @@ static void draw_heading(const StreamView *view, const Scene *scene, Pane pane)
 {
     const PixelMap *map = &view->map;
     Pen pen = pen_at(pane, 1, 0);
-    const char *extent = pixels_have_gaps(map) ? "Stored windows" : map->scale == view->whole_scale ? "Whole run" : "Zoomed";
+    const char *extent = pixels_have_gaps(map)             ? "Stored windows"
+                         : map->scale == view->whole_scale ? "Whole run"
+                                                           : "Zoomed";
     pen_print(&pen, ROLE_TITLE, "%s", extent);
-    pen_print(&pen, ROLE_FAINT, "  1 pixel = %s access%s  1 row = %s pixels", figure_exact(map->scale).text,
-              map->scale == 1 ? "" : "es", figure_exact((uint64_t)map->width).text);
+    pen_print(&pen, ROLE_FAINT, "  1 pixel = %s access%s  1 row = %s pixels",
+              figure_exact(map->scale).text, map->scale == 1 ? "" : "es",
+              figure_exact((uint64_t)map->width).text);
     if (scene->reference != REPORT_NONE) {
         g_autofree char *name = phrase_reference(scene, scene->reference, phrase_only_file(scene));
         pen_print(&pen, ROLE_SELECTED, "  ▏");
@@ -181,26 +210,32 @@ static void draw_cursor_details(const StreamView *view, const Scene *scene, Pane
     pen = pen_at(pane, 1, 1);
     if (cover.end - cover.first == 1) {
         pen_print(&pen, ROLE_TEXT, "Access %s: ", figure_exact(cover.end).text);
-        pen_print(&pen, counts.of[OUTCOME_HIT] ? ROLE_TEXT : outcome_role(main_miss(&counts)), "%s%s",
-                  outcome_name(main_miss(&counts)), counts.of[OUTCOME_HIT] ? "" : " miss");
+        pen_print(&pen, counts.of[OUTCOME_HIT] ? ROLE_TEXT : outcome_role(main_miss(&counts)),
+                  "%s%s", outcome_name(main_miss(&counts)), counts.of[OUTCOME_HIT] ? "" : " miss");
     } else {
-        pen_print(&pen, ROLE_TEXT, "Accesses %s to %s:", figure_exact(cover.first + 1).text, figure_exact(cover.end).text);
+        pen_print(&pen, ROLE_TEXT, "Accesses %s to %s:", figure_exact(cover.first + 1).text,
+                  figure_exact(cover.end).text);
         for (Outcome outcome = OUTCOME_HIT; outcome <= OUTCOME_CONFLICT; outcome++)
             if (counts.of[outcome] > 0)
-                pen_print(&pen, outcome == OUTCOME_HIT ? ROLE_TEXT : outcome_role(outcome), "  %s %s",
-                          figure_count(counts.of[outcome]).text, outcome_name(outcome));
+                pen_print(&pen, outcome == OUTCOME_HIT ? ROLE_TEXT : outcome_role(outcome),
+                          "  %s %s", figure_count(counts.of[outcome]).text, outcome_name(outcome));
     }
 
     g_autoptr(GArray) contributors = pixels_contributors(&view->map, cover);
     pen = pen_at(pane, 1, 2);
-    pen_print(&pen, ROLE_FAINT, "%s", cover.end - cover.first == 1 ? "by" : counts_misses(&counts) > 0 ? "mainly" : "among them");
+    pen_print(&pen, ROLE_FAINT, "%s",
+              cover.end - cover.first == 1 ? "by"
+              : counts_misses(&counts) > 0 ? "mainly"
+                                           : "among them");
     for (uint32_t i = 0; i < MIN(contributors->len, TIMELINE_LEADERS); i++) {
         const Contributor *contributor = &g_array_index(contributors, Contributor, i);
-        g_autofree char *name = phrase_reference(scene, contributor->reference, phrase_only_file(scene));
+        g_autofree char *name =
+            phrase_reference(scene, contributor->reference, phrase_only_file(scene));
         const uint64_t misses = counts_misses(&contributor->counts);
         pen_print(&pen, i == 0 ? ROLE_TITLE : ROLE_TEXT, "%s%s", i == 0 ? " " : ",  ", name);
         if (misses > 0 && cover.end - cover.first > 1)
-            pen_print(&pen, ROLE_FAINT, " (%s miss%s)", figure_count(misses).text, misses == 1 ? "" : "es");
+            pen_print(&pen, ROLE_FAINT, " (%s miss%s)", figure_count(misses).text,
+                      misses == 1 ? "" : "es");
     }
 }
 
@@ -213,7 +248,8 @@ static void draw(void *state, Scene *scene, Pane pane)
 {
     StreamView *view = state;
     if (!has_stream(scene)) {
-        pane_paragraph(pane_part(pane, 1, 1, pane.width - 2, pane.height), ROLE_TEXT, "This report has no access stream.");
+        pane_paragraph(pane_part(pane, 1, 1, pane.width - 2, pane.height), ROLE_TEXT,
+                       "This report has no access stream.");
         return;
     }
     const Pane heading = pane_take_top(&pane, 1);
@@ -223,7 +259,9 @@ static void draw(void *state, Scene *scene, Pane pane)
     draw_heading(view, scene, heading);
     draw_margin(view, scene, pane_part(pane, 0, 0, AXIS_WIDTH, pane.height));
     draw_map(view, scene);
-    pane_put(pointer, AXIS_WIDTH + (int32_t)(pixels_locate(&view->map, view->access).x - view->corner.x), 0, U'▲', ROLE_TEXT);
+    pane_put(pointer,
+             AXIS_WIDTH + (int32_t)(pixels_locate(&view->map, view->access).x - view->corner.x), 0,
+             U'▲', ROLE_TEXT);
     draw_cursor_details(view, scene, details);
 }
 
@@ -232,23 +270,27 @@ static void go_to(StreamView *view, Point point, int64_t direction)
 {
     const int64_t rows = pixels_rows(&view->map);
     point.y = CLAMP(point.y, 0, rows - 1);
-    while (pixels_cover(&view->map, point).end == 0 && point.y + direction >= 0 && point.y + direction < rows)
+    while (pixels_cover(&view->map, point).end == 0 && point.y + direction >= 0 &&
+           point.y + direction < rows)
         point.y += direction;
     const Cover cover = pixels_cover(&view->map, point);
     view->access = cover.end > 0 ? cover.first : direction > 0 ? UINT64_MAX : 0;
 }
 
-/* Goes to the next pixel that the action, or else `is_wanted`, stops at. Any will do without both. */
+/* Goes to the next pixel that the action, or else `is_wanted`, stops at. Any will do without both.
+ */
 static bool seek(StreamView *view, int32_t direction, Action action, const bool *is_wanted)
 {
     const PixelMap *map = &view->map;
     const Point cursor = pixels_locate(map, view->access);
     const int64_t end = pixels_rows(map) * map->width;
-    for (int64_t pixel = cursor.y * map->width + cursor.x + direction; pixel >= 0 && pixel < end; pixel += direction) {
+    for (int64_t pixel = cursor.y * map->width + cursor.x + direction; pixel >= 0 && pixel < end;
+         pixel += direction) {
         const Cover cover = pixels_cover(map, (Point){pixel % map->width, pixel / map->width});
         const Counts counts = pixels_count(map, cover);
-        if (is_wanted ? pixels_has_reference(map, cover, is_wanted)
-                      : action == ACTION_NONE ? cover.end > 0 : view_jump_stops_at(action, &counts)) {
+        if (is_wanted               ? pixels_has_reference(map, cover, is_wanted)
+            : action == ACTION_NONE ? cover.end > 0
+                                    : view_jump_stops_at(action, &counts)) {
             view->access = cover.first;
             return true;
         }
@@ -260,7 +302,8 @@ static void zoom(StreamView *view, Scene *scene, int32_t direction)
 {
     const uint64_t scale = pixels_zoom(&view->map, direction, view->whole_scale);
     if (scale == view->map.scale)
-        scene_notify(scene, direction < 0 ? "Each pixel is one access already." : "This is the whole run already.");
+        scene_notify(scene, direction < 0 ? "Each pixel is one access already."
+                                          : "This is the whole run already.");
     view->chosen_scale = scale < view->whole_scale ? scale : 0;
     view->is_recentring = true;
 }
@@ -284,7 +327,8 @@ static bool move(StreamView *view, Action action, Press press)
 {
     const Point cursor = pixels_locate(&view->map, view->access);
     const int64_t distance = action_distance(action, (int32_t)rows_shown(view));
-    const Point clicked = {view->corner.x + press.x - view->pane.x, view->corner.y + (int64_t)(press.y - view->pane.y) * view->cell_pixels};
+    const Point clicked = {view->corner.x + press.x - view->pane.x,
+                           view->corner.y + (int64_t)(press.y - view->pane.y) * view->cell_pixels};
     if (action == ACTION_HOME || action == ACTION_END) {
         view->access = action == ACTION_HOME ? 0 : UINT64_MAX;
     } else if (action == ACTION_LEFT || action == ACTION_RIGHT) {
@@ -316,7 +360,8 @@ static bool act(void *state, Scene *scene, Action action, Press press)
         return true;
     case ACTION_NARROWER:
     case ACTION_WIDER:
-        view->chosen_width = CLAMP(view->map.width + (action == ACTION_WIDER ? 1 : -1), 1, MOST_WIDTH);
+        view->chosen_width =
+            CLAMP(view->map.width + (action == ACTION_WIDER ? 1 : -1), 1, MOST_WIDTH);
         return true;
     case ACTION_SET_WIDTH:
         view->chosen_width = MIN(press.x, MOST_WIDTH);

@@ -36,7 +36,8 @@ bool scroller_act(Scroller *scroller, Action action, Press press)
 {
     const int32_t distance = action_distance(action, scroller->pane.height - 1);
     const int32_t clicked = scroller->top + press.y - scroller->pane.y;
-    if (action == ACTION_CLICK && pane_holds(scroller->pane, press.x, press.y) && clicked < scroller->count)
+    if (action == ACTION_CLICK && pane_holds(scroller->pane, press.x, press.y) &&
+        clicked < scroller->count)
         scroller->cursor = clicked;
     else if (distance == 0 || scroller->count == 0)
         return false;
@@ -58,7 +59,8 @@ const char *search_in(const char *text, size_t length, const char *query)
     if (has_capital)
         return memmem(text, length, query, query_length);
     for (size_t i = 0; i + query_length <= length; i++)
-        if ((text[i] | 0x20) == (*query | 0x20) && g_ascii_strncasecmp(text + i, query, query_length) == 0)
+        if ((text[i] | 0x20) == (*query | 0x20) &&
+            g_ascii_strncasecmp(text + i, query, query_length) == 0)
             return text + i;
     return NULL;
 }
@@ -79,7 +81,8 @@ int64_t search_around(int64_t count, int64_t start, int32_t direction,
     return -1;
 }
 
-void widget_miss_bar(Pen *pen, const Looks *looks, const Counts *counts, int32_t width, double fraction)
+void widget_miss_bar(Pen *pen, const Looks *looks, const Counts *counts, int32_t width,
+                     double fraction)
 {
     const int32_t start = pen->x;
     const uint64_t misses = counts_misses(counts);
@@ -89,7 +92,8 @@ void widget_miss_bar(Pen *pen, const Looks *looks, const Counts *counts, int32_t
     uint64_t so_far = 0;
     for (Outcome outcome = OUTCOME_COLD; misses > 0 && outcome <= OUTCOME_CONFLICT; outcome++) {
         so_far += counts->of[outcome];
-        const int32_t end = start + (int32_t)lround(ratio(so_far, misses) * CLAMP(length, 1, width));
+        const int32_t end =
+            start + (int32_t)lround(ratio(so_far, misses) * CLAMP(length, 1, width));
         pen_repeat(pen, outcome_role(outcome), looks_outcome_glyph(looks, outcome), end - pen->x);
     }
     pen->x = start + width;

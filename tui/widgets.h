@@ -31,7 +31,8 @@ int64_t search_around(int64_t count, int64_t start, int32_t direction,
                       bool (*matches)(const void *context, int64_t item), const void *context);
 
 /* A bar that is `fraction` of `width` long, shared among the kinds of miss. */
-void widget_miss_bar(Pen *pen, const Looks *looks, const Counts *counts, int32_t width, double fraction);
+void widget_miss_bar(Pen *pen, const Looks *looks, const Counts *counts, int32_t width,
+                     double fraction);
 
 /* The glyph and name of each outcome from `first` on. */
 void widget_legend(Pen *pen, const Looks *looks, Outcome first);

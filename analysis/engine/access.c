@@ -5,6 +5,9 @@
 
 #define ALWAYS_INLINE inline __attribute__((always_inline))
 
+/* Events come from another core's cache, so they are asked for this far ahead. */
+enum { PREFETCH_EVENTS = 32 };
+
 /* The part of an event's range that lies in one line. */
 typedef struct {
     uint64_t address;
@@ -67,6 +70,16 @@ static ALWAYS_INLINE void count_reuse(Engine *engine, uint32_t use, uint32_t reu
               distance);
 }
 
+/* A small block that merely starts with the struct is more likely one with a header. */
+static bool is_array_of(Block block, uint64_t record, uint64_t record_size)
+{
+    enum { FEWEST_RECORDS = 8 };
+    const uint64_t offset = record - block.start;
+    return offset < block_size(block) && offset % record_size == 0 &&
+           block_size(block) % record_size == 0 &&
+           (offset > 0 || block_size(block) / record_size >= FEWEST_RECORDS);
+}
+
 /* Says which bytes of the stay's line hold the struct that the access is for. If the block is an
  * array of that struct, the neighbours count too. */
 static void place_record(Engine *engine, const EngineThread *thread, const Access *access,
@@ -77,8 +90,7 @@ static void place_record(Engine *engine, const EngineThread *thread, const Acces
     uint64_t first =
         field->offset == FIELD_OFFSET_VARIES ? thread->record_start : access->start - field->offset;
     uint64_t end = first + size;
-    if (first >= block.start && block_size(block) > 0 && block_size(block) % size == 0 &&
-        (first - block.start) % size == 0) {
+    if (is_array_of(block, first, size)) {
         first = block.start;
         end = first + block_size(block);
     }
@@ -113,12 +125,22 @@ static void begin_stay(Engine *engine, EngineThread *thread, const Access *acces
     line->stay = stays_begin(&thread->stays, stay);
 }
 
+static Block find_block(EngineThread *thread, const Access *access)
+{
+    const Blocks *blocks = &thread->space->blocks;
+    RecentBlock *recent = &thread->recent_blocks[access->reference % RECENT_BLOCKS];
+    if (recent->removals != blocks->removals ||
+        access->address - recent->block.start >= block_size(recent->block))
+        *recent = (RecentBlock){blocks_find(blocks, access->address), blocks->removals};
+    return recent->block;
+}
+
 /* The rest of the work for an access that misses, is long, or is one of the steps. */
 static void examine(Engine *engine, EngineThread *thread, const Access *access, uint32_t index,
                     uint32_t distance, Outcome outcome)
 {
     Locality *locality = &engine->locality;
-    const Block block = blocks_find(&thread->space->blocks, access->address);
+    const Block block = find_block(thread, access);
     const uint32_t object = block_object(block);
     if (outcome == OUTCOME_COLD || distance >= engine->cache_lines)
         begin_stay(engine, thread, access, index, block);
@@ -272,6 +294,7 @@ void access_feed(Engine *engine, EngineThread *thread, const Event *events, size
     const uint32_t reference_count = engine->config.reference_count;
     bool exist = accesses_exist(engine, thread);
     for (size_t i = 0; i < count; i++) {
+        __builtin_prefetch(&events[i + PREFETCH_EVENTS < count ? i + PREFETCH_EVENTS : i]);
         /* Read once: the events may lie in memory that the program can still write. */
         const volatile Event *shared = &events[i];
         const Event event = {shared->address, shared->tag};

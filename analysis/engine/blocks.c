@@ -91,6 +91,7 @@ void blocks_remove(Blocks *blocks, Block block)
         page->count--;
     }
     blocks->filed[level]--;
+    blocks->removals++;
 }
 
 static void evict_from_page(Blocks *blocks, const BlockPage *page, Block block)

@@ -26,6 +26,7 @@ typedef struct {
     size_t page_count;
     size_t page_capacity;
     size_t filed[BLOCKS_LEVELS];
+    uint64_t removals; /* a block that was found is still there while this has not changed */
 } Blocks;
 
 static inline uint64_t block_size(Block block)

@@ -5,7 +5,8 @@
 
 #include <stdlib.h>
 
-enum { FIRST_BUCKET_BITS = 12 };
+/* A small table is kept sparse, since a chain costs more time than its buckets cost memory. */
+enum { FIRST_BUCKET_BITS = 12, SMALL_TABLE_BITS = 22, SPARSENESS_BITS = 3 };
 
 static void link_line(Lines *lines, uint32_t index)
 {
@@ -41,7 +42,8 @@ uint32_t lines_add(Lines *lines, Memory *memory, uint64_t number)
 {
     if (lines->count == GEOMETRY_MAX_LINES)
         memory_give_up(memory);
-    if (lines->count >> lines->bucket_bits != 0)
+    const uint32_t spare_bits = lines->bucket_bits < SMALL_TABLE_BITS ? SPARSENESS_BITS : 0;
+    if (lines->count >> (lines->bucket_bits - spare_bits) != 0)
         rehash(lines, memory, lines->bucket_bits + 1);
     const uint32_t index = lines->count + 1;
     lines->items = memory_make_room(memory, lines->items, index, &lines->capacity, sizeof(Line));

@@ -1,8 +1,8 @@
 /* What one cache remembers about each memory line that was ever touched.
  *
  * Lines are stored in the order of their first touch and found through a chained hash table, which
- * costs 28 to 32 bytes a line however the addresses are spread. A line's index never changes; index
- * 0 is no line. */
+ * costs 28 to 32 bytes a line once there are millions, however the addresses are spread. A line's
+ * index never changes; index 0 is no line. */
 #pragma once
 
 #include "engine/memory.h"

@@ -32,7 +32,7 @@ typedef struct {
     uint32_t reference_count;
 
     DistanceSum histogram[BINS_COUNT]; /* by fine bin */
-    uint64_t *exact_histogram; /* by distance, up to the longest; NULL unless asked for */
+    uint64_t *exact_histogram;         /* by distance, up to the longest; NULL unless asked for */
     uint32_t longest_distance;
 
     Tally reuses;   /* use, reuse, coarse bin -> reuses and the sum of their distances */

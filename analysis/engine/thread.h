@@ -13,6 +13,14 @@ typedef struct {
     uint32_t thread_count;
 } AddressSpace;
 
+/* A block in which a reference missed lately, and will probably miss again. */
+typedef struct {
+    Block block;
+    uint64_t removals;
+} RecentBlock;
+
+enum { RECENT_BLOCKS = 64 };
+
 struct EngineThread {
     Lines lines;
     Recency recency;
@@ -20,6 +28,7 @@ struct EngineThread {
     Stays stays;
     Scopes scopes;
     AddressSpace *space;
+    RecentBlock recent_blocks[RECENT_BLOCKS];
     Event copy_source;     /* waits for its EVENT_COPY_TO */
     uint64_t record_start; /* from the last EVENT_RECORD */
     bool records_steps;

@@ -60,7 +60,8 @@ Membership addressing_membership(LLVMTargetDataRef layout, LLVMValueRef address,
         }
         offset += LLVMOffsetOfElement(layout, step.container, (uint32_t)index);
         if (is_record(layout, step.container) && offset < LLVMABISizeOfType(layout, step.container))
-            found = (Membership){step.container, offset, varies ? LLVMGetOperand(address, 0) : NULL};
+            found =
+                (Membership){step.container, offset, varies ? LLVMGetOperand(address, 0) : NULL};
     }
 }
 

@@ -58,7 +58,8 @@ bool allocators_is_wrapper_call(GHashTable *wrappers, LLVMValueRef instruction)
 {
     LLVMValueRef target = call_target(instruction);
     g_autofree char *key = target ? wrapper_key(target) : NULL;
-    return key && kind_of(instruction) == LLVMPointerTypeKind && g_hash_table_contains(wrappers, key);
+    return key && kind_of(instruction) == LLVMPointerTypeKind &&
+           g_hash_table_contains(wrappers, key);
 }
 
 static bool has_variable_size(LLVMValueRef call)
@@ -102,9 +103,11 @@ static Origin trace(GHashTable *wrappers, LLVMValueRef pointer, uint32_t depth)
     }
     if (LLVMIsALoadInst(pointer)) {
         LLVMValueRef variable = value_without_casts(LLVMGetOperand(pointer, 0));
-        return LLVMIsAAllocaInst(variable) && receives_block(variable) ? ORIGIN_NEW_BLOCK : ORIGIN_OTHER;
+        return LLVMIsAAllocaInst(variable) && receives_block(variable) ? ORIGIN_NEW_BLOCK
+                                                                       : ORIGIN_OTHER;
     }
-    const bool allocates = allocators_find(pointer) || allocators_is_wrapper_call(wrappers, pointer);
+    const bool allocates =
+        allocators_find(pointer) || allocators_is_wrapper_call(wrappers, pointer);
     return allocates && has_variable_size(pointer) ? ORIGIN_NEW_BLOCK : ORIGIN_OTHER;
 }
 

@@ -42,7 +42,9 @@ static char *find_clang(GError **error)
     if (!path && !is_chosen)
         path = g_find_program_in_path("clang");
     if (!path && is_chosen)
-        (void)FAIL(error, "REUSEVIEW_CLANG names %s, which is no program; it should be " MATCHING_CLANG, chosen);
+        (void)FAIL(error,
+                   "REUSEVIEW_CLANG names %s, which is no program; it should be " MATCHING_CLANG,
+                   chosen);
     else if (!path)
         (void)FAIL(error, "there is no clang on the PATH; install " MATCHING_CLANG
                           ", or name it in REUSEVIEW_CLANG");
@@ -101,7 +103,8 @@ static void add_all(ClangTask *task, const GPtrArray *words)
 static ClangTask *new_task(const Clang *clang, char *failure)
 {
     ClangTask *task = g_new(ClangTask, 1);
-    *task = (ClangTask){g_ptr_array_new_with_free_func(g_free), failure};
+    task->arguments = g_ptr_array_new_with_free_func(g_free);
+    task->failure = failure;
     add(task, clang->path, "-Qunused-arguments", "-fno-crash-diagnostics", NULL);
     return task;
 }
@@ -183,14 +186,15 @@ static void run_job(void *data, void *unused)
     g_autoptr(GError) error = NULL;
     int status = -1;
     if (!monitor_is_stopped(job->clang->monitor) &&
-        !g_spawn_sync(NULL, (char **)arguments->pdata, environment, G_SPAWN_STDOUT_TO_DEV_NULL, NULL,
-                      NULL, NULL, &job->messages, &status, &error))
+        !g_spawn_sync(NULL, (char **)arguments->pdata, environment, G_SPAWN_STDOUT_TO_DEV_NULL,
+                      NULL, NULL, NULL, &job->messages, &status, &error))
         job->messages = g_strconcat(error->message, "\n", NULL);
     job->has_succeeded = status == 0;
     g_async_queue_push(job->finished, job);
 }
 
-static void await_jobs(Monitor *monitor, GAsyncQueue *finished, uint32_t count, const char *activity)
+static void await_jobs(Monitor *monitor, GAsyncQueue *finished, uint32_t count,
+                       const char *activity)
 {
     for (uint32_t done = 0; done < count;) {
         g_autofree char *text =
@@ -203,8 +207,8 @@ static void await_jobs(Monitor *monitor, GAsyncQueue *finished, uint32_t count, 
 bool clang_run(const Clang *clang, const GPtrArray *tasks, const char *activity, GError **error)
 {
     g_autoptr(GAsyncQueue) finished = g_async_queue_new();
-    GThreadPool *pool = g_thread_pool_new(
-        run_job, NULL, (int)CLAMP(tasks->len, 1, clang->jobs), TRUE, error);
+    GThreadPool *pool =
+        g_thread_pool_new(run_job, NULL, (int)CLAMP(tasks->len, 1, clang->jobs), TRUE, error);
     if (!pool)
         return false;
     Job *jobs = g_new0(Job, tasks->len);
@@ -225,6 +229,5 @@ bool clang_run(const Clang *clang, const GPtrArray *tasks, const char *activity,
         g_free(jobs[i].messages);
     }
     g_free(jobs);
-    return !failure ||
-           FAIL(error, "%s%s", failure, is_stopped ? "" : "; clang's message is above");
+    return !failure || FAIL(error, "%s%s", failure, is_stopped ? "" : "; clang's message is above");
 }

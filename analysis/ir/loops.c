@@ -79,7 +79,8 @@ static void find_dominators(Flow *flow)
 static LLVMMetadataRef as_location(LLVMValueRef node)
 {
     LLVMMetadataRef metadata = node ? LLVMValueAsMetadata(node) : NULL;
-    return metadata && LLVMGetMetadataKind(metadata) == LLVMDILocationMetadataKind ? metadata : NULL;
+    return metadata && LLVMGetMetadataKind(metadata) == LLVMDILocationMetadataKind ? metadata
+                                                                                   : NULL;
 }
 
 /* Clang notes a loop statement's range on its back edges. A loop made with goto has none, and
@@ -92,7 +93,8 @@ static void place_loop(Loop *loop, const GPtrArray *latches)
                                                        "llvm.loop", (uint32_t)strlen("llvm.loop"));
         LLVMValueRef note = LLVMGetMetadata(jump, kind);
         loop->first = as_location(node_operand(note, 1));
-        loop->last = loop->first ? as_location(node_operand(note, 2)) : LLVMInstructionGetDebugLoc(jump);
+        loop->last =
+            loop->first ? as_location(node_operand(note, 2)) : LLVMInstructionGetDebugLoc(jump);
         if (loop->first)
             return;
     }

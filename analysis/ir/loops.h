@@ -12,7 +12,7 @@ typedef struct FlowBlock FlowBlock;
 struct Loop {
     FlowBlock *header;
     Loop *parent;
-    uint32_t depth;             /* 1 if it is outermost */
+    uint32_t depth;              /* 1 if it is outermost */
     LLVMMetadataRef first, last; /* its source positions, as far as they are known */
 };
 

@@ -6,8 +6,8 @@ static uint32_t add_object(Marker *marker, ObjectKind kind, Place place, const c
                            Shape shape)
 {
     const uint32_t ordinal = marker_next_ordinal(marker, name, place.position);
-    return catalog_add_object(
-        marker->catalog, (CatalogObject){kind, place.position, place.function, name, ordinal, shape});
+    return catalog_add_object(marker->catalog, (CatalogObject){kind, place.position, place.function,
+                                                               name, ordinal, shape});
 }
 
 static void mark_variable(Marker *marker, LLVMValueRef variable, Place place, LLVMTypeRef type,
@@ -67,7 +67,8 @@ static LLVMValueRef build_size(Marker *marker, LLVMValueRef call, const Allocato
     }
     if (allocator->count == NO_ARGUMENT)
         return size;
-    return LLVMBuildMul(marker->builder, size, marker_word(marker, argument(call, allocator->count)), "");
+    return LLVMBuildMul(marker->builder, size,
+                        marker_word(marker, argument(call, allocator->count)), "");
 }
 
 /* The address is 0 if the allocation failed. */

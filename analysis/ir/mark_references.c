@@ -31,8 +31,8 @@ static char *make_label(Touch touch)
 static uint32_t add_record(Marker *marker, LLVMTypeRef type)
 {
     g_autofree char *name = addressing_struct_name(type);
-    return catalog_add_record(marker->catalog,
-                              (CatalogRecord){name, (uint32_t)LLVMABISizeOfType(marker->layout, type)});
+    return catalog_add_record(
+        marker->catalog, (CatalogRecord){name, (uint32_t)LLVMABISizeOfType(marker->layout, type)});
 }
 
 static void mark_touch(Marker *marker, LLVMValueRef instruction, EventKind kind, Touch touch)
@@ -49,7 +49,8 @@ static void mark_touch(Marker *marker, LLVMValueRef instruction, EventKind kind,
         .function_line = place.function_line,
         .label = label,
         .hint = touch.hint,
-        .ordinal = marker_next_ordinal(marker, touch.hint.is_write ? "write" : "read", place.position),
+        .ordinal =
+            marker_next_ordinal(marker, touch.hint.is_write ? "write" : "read", place.position),
         .record = member.type ? add_record(marker, member.type) : CATALOG_NONE,
         .offset = member.start ? CATALOG_NONE : (uint32_t)member.offset};
     if (member.start)
@@ -87,7 +88,8 @@ static void mark_bulk(Marker *marker, LLVMValueRef call)
     const char *name = call_target_name(call);
     const bool copies = is_one_of(name, "memcpy", "llvm.memcpy.") ||
                         is_one_of(name, "memmove", "llvm.memmove.") || strcmp(name, "mempcpy") == 0;
-    if ((!copies && !is_one_of(name, "memset", "llvm.memset.")) || LLVMGetNumArgOperands(call) < 3 ||
+    if ((!copies && !is_one_of(name, "memset", "llvm.memset.")) ||
+        LLVMGetNumArgOperands(call) < 3 ||
         LLVMGetTypeKind(LLVMTypeOf(LLVMGetOperand(call, 2))) != LLVMIntegerTypeKind ||
         !marker_move_after(marker, call))
         return;
@@ -108,17 +110,19 @@ static void mark_struct_arguments(Marker *marker, LLVMValueRef call)
         LLVMAttributeRef by_value = value_attribute(call, i + 1, "byval");
         if (!by_value || !is_reference(marker, LLVMGetOperand(call, i)))
             continue;
-        const uint64_t size = LLVMABISizeOfType(marker->layout, LLVMGetTypeAttributeValue(by_value));
+        const uint64_t size =
+            LLVMABISizeOfType(marker->layout, LLVMGetTypeAttributeValue(by_value));
         marker_move_before(marker, call, call);
-        mark_touch(marker, call, EVENT_ACCESS,
-                   (Touch){LLVMGetOperand(call, i), marker_constant(marker, size), {.is_copy = true}});
+        mark_touch(
+            marker, call, EVENT_ACCESS,
+            (Touch){LLVMGetOperand(call, i), marker_constant(marker, size), {.is_copy = true}});
     }
 }
 
 static bool hides_accesses(const char *name)
 {
-    static const char *const signs[] = {".masked.", "gather", "scatter", "maskload", "maskstore",
-                                        "maskmov", "ldu.dq"};
+    static const char *const signs[] = {".masked.",  "gather",  "scatter", "maskload",
+                                        "maskstore", "maskmov", "ldu.dq"};
     for (size_t i = 0; g_str_has_prefix(name, "llvm.") && i < G_N_ELEMENTS(signs); i++)
         if (strstr(name, signs[i]))
             return true;
@@ -131,7 +135,8 @@ static void note_omission(Marker *marker, LLVMValueRef call)
     g_autofree char *file = source_display_path(position.file);
     g_ptr_array_add(marker->catalog->omissions,
                     g_strdup_printf("the accesses of the masked or gathering vector operation at "
-                                    "%s:%u are left out", file, position.line));
+                                    "%s:%u are left out",
+                                    file, position.line));
 }
 
 void mark_references(Marker *marker, LLVMValueRef instruction)

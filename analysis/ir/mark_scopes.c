@@ -9,12 +9,13 @@ static uint32_t add_loop(Marker *marker, const Loop *loop, LLVMValueRef function
 {
     const Place place = places_location(&marker->places, loop->first, function);
     const uint32_t last_line = loop->last ? LLVMDILocationGetLine(loop->last) : 0;
-    return catalog_add_scope(marker->catalog,
-                             (CatalogScope){.position = place.position,
-                                            .function = place.function,
-                                            .end_line = MAX(last_line, place.position.line),
-                                            .ordinal = marker_next_ordinal(marker, "loop", place.position),
-                                            .is_loop = true});
+    return catalog_add_scope(
+        marker->catalog,
+        (CatalogScope){.position = place.position,
+                       .function = place.function,
+                       .end_line = MAX(last_line, place.position.line),
+                       .ordinal = marker_next_ordinal(marker, "loop", place.position),
+                       .is_loop = true});
 }
 
 static void mark_loop_entries(Marker *marker, const Loop *loop, LLVMValueRef function)
@@ -64,7 +65,8 @@ static LLVMValueRef build_frame_address(Marker *marker)
     const uint32_t id = LLVMLookupIntrinsicID("llvm.frameaddress", strlen("llvm.frameaddress"));
     LLVMValueRef level = LLVMConstNull(LLVMInt32TypeInContext(context));
     return LLVMBuildCall2(marker->builder, LLVMIntrinsicGetType(context, id, &pointer, 1),
-                          LLVMGetIntrinsicDeclaration(marker->module, id, &pointer, 1), &level, 1, "");
+                          LLVMGetIntrinsicDeclaration(marker->module, id, &pointer, 1), &level, 1,
+                          "");
 }
 
 /* Returns whether it marked any. */
@@ -91,11 +93,24 @@ static void mark_return(Marker *marker, const FlowBlock *block, uint32_t id)
     marker_emit(marker, EVENT_RETURN, id, NULL, NULL);
 }
 
+/* Whether anything in the function can make an event, the marks so far included. */
+static bool has_calls(LLVMValueRef function)
+{
+    FOR_EACH_BLOCK (block, function)
+        FOR_EACH_INSTRUCTION (instruction, block)
+            if (value_is_call(instruction) &&
+                !g_str_has_prefix(call_target_name(instruction), "llvm."))
+                return true;
+    return false;
+}
+
 void mark_scopes(Marker *marker, LLVMValueRef function)
 {
     const Place place = places_function(&marker->places, function);
     const uint32_t id = catalog_add_scope(
         marker->catalog, (CatalogScope){.position = place.position, .function = place.function});
+    if (!has_calls(function))
+        return;
     g_autoptr(Flow) flow = flow_new(function);
     for (uint32_t i = 0; i < flow->loops->len; i++)
         mark_loop_entries(marker, flow->loops->pdata[i], function);

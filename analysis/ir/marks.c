@@ -53,8 +53,9 @@ LLVMValueRef marker_call(Marker *marker, const char *name, LLVMTypeRef result,
     LLVMValueRef function = LLVMGetNamedFunction(marker->module, name);
     if (!function)
         function = LLVMAddFunction(marker->module, name, type);
-    return LLVMBuildCall2(marker->builder, type, LLVMConstBitCast(function, LLVMPointerType(type, 0)),
-                          arguments, count, "");
+    return LLVMBuildCall2(marker->builder, type,
+                          LLVMConstBitCast(function, LLVMPointerType(type, 0)), arguments, count,
+                          "");
 }
 
 void marker_emit(Marker *marker, EventKind kind, uint32_t id, LLVMValueRef address,
@@ -85,7 +86,8 @@ char *marker_variable_name(LLVMValueRef variable)
         return g_strdup("(variable-length array)");
     /* Clang's own variables have names such as "agg.tmp", and a parameter's slot is "n.addr". */
     const size_t length = strlen(name) - (g_str_has_suffix(name, ".addr") ? strlen(".addr") : 0);
-    return length == 0 || memchr(name, '.', length) ? g_strdup("(temporary)") : g_strndup(name, length);
+    return length == 0 || memchr(name, '.', length) ? g_strdup("(temporary)")
+                                                    : g_strndup(name, length);
 }
 
 /* An ifunc's resolver runs before threads can record anything. */

@@ -22,9 +22,15 @@ void module_run_passes(LLVMModuleRef module, const char *passes)
 /* A function that records its accesses is no longer pure, and none of its calls may be dropped. */
 static void forget_purity(LLVMValueRef function_or_call)
 {
-    static const char *const promises[] = {
-        "readnone", "readonly", "writeonly", "argmemonly", "inaccessiblememonly",
-        "inaccessiblemem_or_argmemonly", "memory", "speculatable", "nosync"};
+    static const char *const promises[] = {"readnone",
+                                           "readonly",
+                                           "writeonly",
+                                           "argmemonly",
+                                           "inaccessiblememonly",
+                                           "inaccessiblemem_or_argmemonly",
+                                           "memory",
+                                           "speculatable",
+                                           "nosync"};
     for (size_t i = 0; i < G_N_ELEMENTS(promises); i++)
         value_remove_attribute(function_or_call, promises[i]);
 }
@@ -88,7 +94,8 @@ static bool check(LLVMModuleRef module, const char *source, GError **error)
     char *message = NULL;
     const bool is_broken = LLVMVerifyModule(module, LLVMReturnStatusAction, &message);
     if (is_broken)
-        (void)FAIL(error, "%s is not valid LLVM IR: %.*s", source, (int)strcspn(message, "\n"), message);
+        (void)FAIL(error, "%s is not valid LLVM IR: %.*s", source, (int)strcspn(message, "\n"),
+                   message);
     LLVMDisposeMessage(message);
     if (!is_broken && LLVMPointerSize(LLVMGetModuleDataLayout(module)) != sizeof(uint64_t))
         return FAIL(error, "%s is compiled for 32 bits, but only 64-bit programs can be analysed",
@@ -127,9 +134,9 @@ bool module_save(LLVMModuleRef module, const char *path, GError **error)
 {
     /* LLVM's own writer would abort on a full disk. */
     LLVMMemoryBufferRef buffer = LLVMWriteBitcodeToMemoryBuffer(module);
-    const bool is_saved =
-        g_file_set_contents_full(path, LLVMGetBufferStart(buffer), (gssize)LLVMGetBufferSize(buffer),
-                                 G_FILE_SET_CONTENTS_NONE, 0600, error);
+    const bool is_saved = g_file_set_contents_full(path, LLVMGetBufferStart(buffer),
+                                                   (gssize)LLVMGetBufferSize(buffer),
+                                                   G_FILE_SET_CONTENTS_NONE, 0600, error);
     LLVMDisposeMemoryBuffer(buffer);
     return is_saved;
 }
@@ -164,7 +171,8 @@ GHashTable *module_find_register_variables(LLVMModuleRef module)
         const char *name = value_name(survivors->pdata[i]);
         guint64 number = 0;
         if (g_str_has_prefix(name, prefix) &&
-            g_ascii_string_to_unsigned(name + strlen(prefix), 10, 0, originals->len - 1, &number, NULL))
+            g_ascii_string_to_unsigned(name + strlen(prefix), 10, 0, originals->len - 1, &number,
+                                       NULL))
             g_hash_table_remove(variables, originals->pdata[number]);
     }
     LLVMDisposeModule(copy);

@@ -65,7 +65,8 @@ Place places_function(Places *places, LLVMValueRef function)
     g_autofree char *name = copy_text(text, length);
     g_autofree char *path = source_absolute_path("", name);
     return (Place){{catalog_intern(places->catalog, path), 0, 0},
-                   catalog_intern(places->catalog, value_name(function)), 0};
+                   catalog_intern(places->catalog, value_name(function)),
+                   0};
 }
 
 Place places_location(Places *places, LLVMMetadataRef location, LLVMValueRef function)

@@ -31,7 +31,8 @@ static bool sort_input(Program *program, char *path, GError **error)
         g_ptr_array_add(program->link_inputs, path);
     else if (!g_str_has_suffix(path, ".h"))
         return FAIL(error,
-                    "%s is not a .c, .ll or .bc file; the program's own arguments go after --", path);
+                    "%s is not a .c, .ll or .bc file; the program's own arguments go after --",
+                    path);
     return true;
 }
 
@@ -41,7 +42,8 @@ static bool load_modules(Program *program, const Clang *clang, GError **error)
     g_autoptr(GPtrArray) files = g_ptr_array_new_with_free_func(g_free);
     for (uint32_t i = 0; i < program->sources->len; i++) {
         g_ptr_array_add(files, workspace_file(clang->workspace, "%u.bc", i));
-        g_ptr_array_add(tasks, clang_to_bitcode(clang, program->sources->pdata[i], files->pdata[i]));
+        g_ptr_array_add(tasks,
+                        clang_to_bitcode(clang, program->sources->pdata[i], files->pdata[i]));
     }
     if (!clang_run(clang, tasks, "compiling", error))
         return false;
@@ -64,8 +66,10 @@ static bool mark_modules(Program *program, Monitor *monitor, GError **error)
         monitor->progress(monitor, "finding references");
         marks_insert(program->modules->pdata[i], program->catalog, wrappers);
     }
-    if (MAX(catalog->references->len, MAX(catalog->scopes->len, catalog->objects->len)) >= EVENT_NO_ID)
-        return FAIL(error, "the program has more than %d references, loops or variables", EVENT_NO_ID - 1);
+    if (MAX(catalog->references->len, MAX(catalog->scopes->len, catalog->objects->len)) >=
+        EVENT_NO_ID)
+        return FAIL(error, "the program has more than %d references, loops or variables",
+                    EVENT_NO_ID - 1);
     return true;
 }
 

@@ -56,13 +56,14 @@ Setup *setup_new(const Catalog *catalog, const Question *question, GError **erro
     g_autoptr(Setup) setup = g_new0(Setup, 1);
     setup->fields = list_fields(catalog);
     setup->watched = question->function ? list_watched(catalog, question->function) : NULL;
-    setup->engine = engine_new(&(EngineConfig){.geometry = question->geometry,
-                                               .exact_histogram = question->exact_histogram,
-                                               .reference_count = catalog->references->len,
-                                               .scope_count = catalog->scopes->len,
-                                               .object_count = MIN(catalog->objects->len, EVENT_NO_ID),
-                                               .fields = setup->fields,
-                                               .watched = setup->watched});
+    setup->engine =
+        engine_new(&(EngineConfig){.geometry = question->geometry,
+                                   .exact_histogram = question->exact_histogram,
+                                   .reference_count = catalog->references->len,
+                                   .scope_count = catalog->scopes->len,
+                                   .object_count = MIN(catalog->objects->len, EVENT_NO_ID),
+                                   .fields = setup->fields,
+                                   .watched = setup->watched});
     if (!setup->engine) {
         fail_for_memory(error);
         return NULL;

@@ -8,11 +8,11 @@
 
 #define FUNCTION_ITSELF ((LLVMAttributeIndex)LLVMAttributeFunctionIndex)
 
-#define FOR_EACH_FUNCTION(f, module) \
+#define FOR_EACH_FUNCTION(f, module)                                                               \
     for (LLVMValueRef f = LLVMGetFirstFunction(module); f; f = LLVMGetNextFunction(f))
-#define FOR_EACH_BLOCK(b, function) \
+#define FOR_EACH_BLOCK(b, function)                                                                \
     for (LLVMBasicBlockRef b = LLVMGetFirstBasicBlock(function); b; b = LLVMGetNextBasicBlock(b))
-#define FOR_EACH_INSTRUCTION(i, block) \
+#define FOR_EACH_INSTRUCTION(i, block)                                                             \
     for (LLVMValueRef i = LLVMGetFirstInstruction(block); i; i = LLVMGetNextInstruction(i))
 #define FOR_EACH_USE(u, value) for (LLVMUseRef u = LLVMGetFirstUse(value); u; u = LLVMGetNextUse(u))
 

@@ -28,7 +28,8 @@ static void gather_misses(const Composer *composer, Draft *drafts)
         const TallyKey key = tally_split_key(cell->key);
         Draft *draft = &drafts[composer_object_slot(composer, key.first)];
         const Misser misser = {composer->references[key.second], cell->count};
-        Misser *last = draft->missers ? &g_array_index(draft->missers, Misser, draft->missers->len - 1) : NULL;
+        Misser *last =
+            draft->missers ? &g_array_index(draft->missers, Misser, draft->missers->len - 1) : NULL;
         draft->is_touched = true;
         draft->counts.of[key.third] += cell->count;
         if (last && last->reference == misser.reference)
@@ -50,7 +51,8 @@ static const StructType *find_struct(const Composer *composer, const Layout *lay
     for (uint32_t i = 0; object->kind == OBJECT_GLOBAL && i < binary->variables->len; i++) {
         const Variable *variable = &g_array_index(binary->variables, Variable, i);
         if (variable->element != CATALOG_NONE && variable->shape.element_size == record->size &&
-            variable->declaration.line == object->position.line && strcmp(variable->name, object->name) == 0)
+            variable->declaration.line == object->position.line &&
+            strcmp(variable->name, object->name) == 0)
             return &g_array_index(binary->structs, StructType, variable->element);
     }
     return NULL;
@@ -84,7 +86,8 @@ static void gather_structs(const Composer *composer, Draft *drafts)
         if (!type)
             continue;
         const StructUse use = describe_struct(composer->report, type, &layouts->items[i]);
-        append(&drafts[composer_object_slot(composer, layouts->items[i].object)].structs, &use, sizeof use);
+        append(&drafts[composer_object_slot(composer, layouts->items[i].object)].structs, &use,
+               sizeof use);
     }
 }
 
@@ -125,7 +128,8 @@ static DataObject identify(Composer *composer, uint32_t slot)
 {
     Report *report = composer->report;
     if (slot == composer->catalog->objects->len)
-        return (DataObject){.kind = OBJECT_OTHER, .name = "(other memory)", .function = "", .file = REPORT_NONE};
+        return (DataObject){
+            .kind = OBJECT_OTHER, .name = "(other memory)", .function = "", .file = REPORT_NONE};
     const CatalogObject *entry = catalog_object(composer->catalog, slot);
     const Position position = entry->position;
     const uint32_t file = position.line > 0 ? composer_file(composer, position.file) : REPORT_NONE;
@@ -151,7 +155,8 @@ void compose_objects(Composer *composer)
     gather_misses(composer, drafts);
     gather_structs(composer, drafts);
     for (uint32_t i = 0; i < composer->locality->step_count; i++)
-        drafts[composer_object_slot(composer, composer->locality->steps[i].object)].is_touched = true;
+        drafts[composer_object_slot(composer, composer->locality->steps[i].object)].is_touched =
+            true;
     qsort(drafts, slots, sizeof *drafts, compare_drafts);
 
     report->objects = report_allocate(report, slots, sizeof(DataObject));

@@ -48,7 +48,8 @@ static Carrier take_main_carrier(Composer *composer, const GArray *carriers, uin
                                  uint64_t key)
 {
     const TallyCell *best = NULL;
-    for (; *next < carriers->len && pair_key(&g_array_index(carriers, TallyCell, *next)) == key; ++*next) {
+    for (; *next < carriers->len && pair_key(&g_array_index(carriers, TallyCell, *next)) == key;
+         ++*next) {
         const TallyCell *cell = &g_array_index(carriers, TallyCell, *next);
         if (!best || cell->count > best->count)
             best = cell;

@@ -31,7 +31,8 @@ static void compose_buckets(Composer *composer)
         stream->buckets[i].counts = timeline->buckets[i].counts;
         for (uint32_t place = 0; place < TIMELINE_LEADERS; place++) {
             const uint32_t id = timeline->buckets[i].leaders[place].reference;
-            stream->buckets[i].leaders[place] = id == EVENT_NO_ID ? REPORT_NONE : composer->references[id];
+            stream->buckets[i].leaders[place] =
+                id == EVENT_NO_ID ? REPORT_NONE : composer->references[id];
         }
     }
 }

@@ -8,9 +8,9 @@ typedef struct {
     const Findings *findings;
     const Catalog *catalog;
     const Locality *locality;
-    GHashTable *files;     /* a catalog's path -> 1 + position in the report */
-    uint32_t *references;  /* catalog id -> position in the report, or REPORT_NONE */
-    uint32_t *objects;     /* likewise; after the last id comes the object for all other memory */
+    GHashTable *files;    /* a catalog's path -> 1 + position in the report */
+    uint32_t *references; /* catalog id -> position in the report, or REPORT_NONE */
+    uint32_t *objects;    /* likewise; after the last id comes the object for all other memory */
 } Composer;
 
 /* The position of a catalog's file in the report, which then embeds it. */
@@ -21,7 +21,8 @@ GArray *composer_sort(const Tally *tally);
 
 static inline Bin composer_bin(BinRange range, DistanceSum reuses)
 {
-    return (Bin){range.min, range.max, reuses.count, (reuses.sum + reuses.count / 2) / reuses.count};
+    return (Bin){range.min, range.max, reuses.count,
+                 (reuses.sum + reuses.count / 2) / reuses.count};
 }
 
 /* The position in `objects` for an engine's object id. */

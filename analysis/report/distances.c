@@ -62,9 +62,10 @@ Ranking *ranking_new(const Report *report, int32_t doublings)
     Ranking *ranking = g_new0(Ranking, 1);
     ranking->cache_lines = doublings >= 0 ? measured << doublings : measured >> -doublings;
     ranking->is_measured = doublings == 0;
-    ranking->long_reuses = ranking->is_measured
-                               ? report->long_reuses
-                               : histogram_long_reuses(&report->histogram, ranking->cache_lines).count;
+    ranking->long_reuses =
+        ranking->is_measured
+            ? report->long_reuses
+            : histogram_long_reuses(&report->histogram, ranking->cache_lines).count;
     ranking->pairs = g_new(RankedPair, report->pair_count + 1);
     for (uint32_t i = 0; i < report->pair_count; i++) {
         const Pair *pair = &report->pairs[i];

@@ -14,7 +14,8 @@ enum { MAX_FILE_MIB = 512, CHUNK = 1 << 16 };
 
 static bool refuse_size(const char *path, GError **error)
 {
-    return FAIL(error, "%s is larger than %d MiB, the most that reuseview reads", path, MAX_FILE_MIB);
+    return FAIL(error, "%s is larger than %d MiB, the most that reuseview reads", path,
+                MAX_FILE_MIB);
 }
 
 /* The file may be a pipe, whose size is not known beforehand. */
@@ -60,7 +61,8 @@ static cJSON *parse(const char *path, const char *text, size_t length, GError **
 {
     const char *stop = NULL;
     if (!g_utf8_validate_len(text, length, &stop)) {
-        (void)FAIL(error, "%s:%u: this is not UTF-8 text; save the file as UTF-8", path, line_at(text, stop));
+        (void)FAIL(error, "%s:%u: this is not UTF-8 text; save the file as UTF-8", path,
+                   line_at(text, stop));
         return NULL;
     }
     const char *start = g_str_has_prefix(text, "\xEF\xBB\xBF") ? text + 3 : text;
@@ -70,8 +72,8 @@ static cJSON *parse(const char *path, const char *text, size_t length, GError **
     }
     cJSON *root = cJSON_ParseWithOpts(start, &stop, TRUE);
     if (!root)
-        (void)FAIL(error, "%s:%u: this is not valid JSON; the file may be damaged or cut short", path,
-                   line_at(text, stop));
+        (void)FAIL(error, "%s:%u: this is not valid JSON; the file may be damaged or cut short",
+                   path, line_at(text, stop));
     return root;
 }
 
@@ -83,8 +85,10 @@ cJSON *json_read_file(const char *path, GError **error)
     const char *encoding = detect_encoding(bytes);
     size_t length = 0;
     g_autofree char *converted =
-        encoding ? g_convert(bytes->str, (gssize)bytes->len, "UTF-8", encoding, NULL, &length, NULL) : NULL;
-    return converted ? parse(path, converted, length, error) : parse(path, bytes->str, bytes->len, error);
+        encoding ? g_convert(bytes->str, (gssize)bytes->len, "UTF-8", encoding, NULL, &length, NULL)
+                 : NULL;
+    return converted ? parse(path, converted, length, error)
+                     : parse(path, bytes->str, bytes->len, error);
 }
 
 static void append_path(GString *text, const Json *value)
@@ -198,7 +202,11 @@ uint32_t json_choice(const Json *object, const char *key, const char *const *cho
         if (strcmp(string, choices[i]) == 0)
             return i;
     for (uint32_t i = 0; choices[i]; i++)
-        g_string_append_printf(list, "%s%s", i == 0 ? "" : choices[i + 1] ? ", " : " or ", choices[i]);
+        g_string_append_printf(list, "%s%s",
+                               i == 0           ? ""
+                               : choices[i + 1] ? ", "
+                                                : " or ",
+                               choices[i]);
     json_reject(&value, "must be %s", list->str);
     return 0;
 }
@@ -222,7 +230,8 @@ uint64_t json_as_count(const Json *value, uint64_t most)
     if (number >= 0 && number <= (double)MIN(most, JSON_MAX_COUNT) && number == floor(number))
         return (uint64_t)number;
     char expectation[sizeof "a whole number from 0 to 18446744073709551615"];
-    g_snprintf(expectation, sizeof expectation, "a whole number from 0 to %" PRIu64, MIN(most, JSON_MAX_COUNT));
+    g_snprintf(expectation, sizeof expectation, "a whole number from 0 to %" PRIu64,
+               MIN(most, JSON_MAX_COUNT));
     expect(value, false, expectation);
     return 0;
 }

@@ -28,7 +28,7 @@ struct Json {
 };
 
 /* Visits the elements of an array, or the members of an object. */
-#define JSON_FOR_EACH(element, container) \
+#define JSON_FOR_EACH(element, container)                                                          \
     for (Json element = json_first(container); (element).item; json_advance(&(element)))
 
 Json json_first(const Json *container);

@@ -141,7 +141,8 @@ static void load_references(Loader *loader, const Json *root)
     report->references = report_allocate(report, report->reference_count, sizeof(Reference));
     JSON_FOR_EACH (item, &references) {
         const uint64_t id = json_count(&item, "id", UINT32_MAX);
-        if (!g_hash_table_insert(loader->references, GSIZE_TO_POINTER(id), GUINT_TO_POINTER(item.index + 1)))
+        if (!g_hash_table_insert(loader->references, GSIZE_TO_POINTER(id),
+                                 GUINT_TO_POINTER(item.index + 1)))
             json_reject(&item, "repeats an earlier id");
         Reference *reference = &report->references[item.index];
         reference->file = report_need_file(report, json_string(&item, "file"));
@@ -233,7 +234,8 @@ static Shape take_shape(const Json *object)
 static DataObject take_object(Loader *loader, const Json *item)
 {
     const char *const kinds[] = {object_kind_name(OBJECT_GLOBAL), object_kind_name(OBJECT_HEAP),
-                                 object_kind_name(OBJECT_STACK), object_kind_name(OBJECT_OTHER), NULL};
+                                 object_kind_name(OBJECT_STACK), object_kind_name(OBJECT_OTHER),
+                                 NULL};
     Report *report = loader->report;
     const bool is_placed = json_has(item, "file");
     const Json missers = json_array(item, "references");
@@ -241,7 +243,8 @@ static DataObject take_object(Loader *loader, const Json *item)
     DataObject object = {.kind = (ObjectKind)json_choice(item, "kind", kinds),
                          .name = take_string(report, item, "name"),
                          .function = report_intern(report, json_string_or(item, "function", "")),
-                         .file = is_placed ? report_need_file(report, json_string(item, "file")) : REPORT_NONE,
+                         .file = is_placed ? report_need_file(report, json_string(item, "file"))
+                                           : REPORT_NONE,
                          .line = is_placed ? take_line(item, "line") : 0,
                          .shape = take_shape(item),
                          .counts = take_misses(item),
@@ -249,8 +252,9 @@ static DataObject take_object(Loader *loader, const Json *item)
                          .struct_count = json_length(&structs)};
     object.missers = report_allocate(report, object.misser_count, sizeof(Misser));
     JSON_FOR_EACH (entry, &missers)
-        object.missers[entry.index] = (Misser){take_reference(loader, &entry, "id"),
-                                               json_count(&entry, "misses", counts_misses(&object.counts))};
+        object.missers[entry.index] =
+            (Misser){take_reference(loader, &entry, "id"),
+                     json_count(&entry, "misses", counts_misses(&object.counts))};
     object.structs = report_allocate(report, object.struct_count, sizeof(StructUse));
     JSON_FOR_EACH (entry, &structs)
         object.structs[entry.index] = take_struct(report, &entry);
@@ -284,13 +288,15 @@ static void load_stream(Report *report, const Json *item)
     stream->window_spacing = json_count(item, "window_spacing", ANY);
     const bool has_gaps = stream->window_spacing > stream->window_length;
     stream->bucket_length = has_gaps ? json_count(item, "bucket_length", ANY) : 1;
-    if (stream->window_length == 0 || stream->window_spacing < stream->window_length || stream->bucket_length == 0) {
+    if (stream->window_length == 0 || stream->window_spacing < stream->window_length ||
+        stream->bucket_length == 0) {
         json_reject(item, "has an impossible length or spacing");
         return;
     }
     const uint64_t symbols = accesses / stream->window_spacing * stream->window_length +
                              MIN(accesses % stream->window_spacing, stream->window_length);
-    const uint64_t buckets = has_gaps ? (accesses + stream->bucket_length - 1) / stream->bucket_length : 0;
+    const uint64_t buckets =
+        has_gaps ? (accesses + stream->bucket_length - 1) / stream->bucket_length : 0;
     if (symbols > MAX_STREAM_ITEMS || buckets > MAX_STREAM_ITEMS)
         json_reject(item, "is too fine for the number of accesses");
     stream->symbol_count = (uint32_t)symbols;
@@ -316,11 +322,15 @@ static bool check_format(const cJSON *root, const char *path, GError **error)
 {
     const char *format = cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(root, "format"));
     if (g_strcmp0(format, REPORT_FORMAT) != 0)
-        return FAIL(error, "%s is not a reuseview report: its \"format\" is not \"" REPORT_FORMAT "\"", path);
+        return FAIL(error,
+                    "%s is not a reuseview report: its \"format\" is not \"" REPORT_FORMAT "\"",
+                    path);
     const double version = cJSON_GetNumberValue(cJSON_GetObjectItemCaseSensitive(root, "version"));
     if (version > REPORT_VERSION)
-        return FAIL(error, "%s is a report of version %g, but this reuseview reads up to version %d; "
-                           "use a newer reuseview", path, version, REPORT_VERSION);
+        return FAIL(error,
+                    "%s is a report of version %g, but this reuseview reads up to version %d; "
+                    "use a newer reuseview",
+                    path, version, REPORT_VERSION);
     return version == REPORT_VERSION || FAIL(error, "%s: version must be %d", path, REPORT_VERSION);
 }
 

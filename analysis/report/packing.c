@@ -4,7 +4,11 @@
 #define ZLIB_CONST
 #include <zlib.h>
 
-enum { MAX_NUMBER_BYTES = 10, BUCKET_COLUMNS = OUTCOME_COUNT - 1 + TIMELINE_LEADERS, STEP_NUMBERS = 7 };
+enum {
+    MAX_NUMBER_BYTES = 10,
+    BUCKET_COLUMNS = OUTCOME_COUNT - 1 + TIMELINE_LEADERS,
+    STEP_NUMBERS = 7
+};
 
 static void put(GByteArray *bytes, uint64_t number)
 {
@@ -51,8 +55,9 @@ char *pack_steps(const Report *report)
 {
     g_autoptr(GByteArray) bytes = g_byte_array_new();
     for (const Step *step = report->steps; step < report->steps + report->step_count; step++) {
-        const uint64_t numbers[STEP_NUMBERS] = {step->reference, step->outcome, step->distance, step->size,
-                                                step->object,    step->address, step->offset};
+        const uint64_t numbers[STEP_NUMBERS] = {step->reference, step->outcome, step->distance,
+                                                step->size,      step->object,  step->address,
+                                                step->offset};
         for (uint32_t i = 0; i < STEP_NUMBERS; i++)
             put(bytes, numbers[i]);
     }
@@ -112,7 +117,8 @@ bool unpack_symbols(Report *report, const char *text)
     Unpacker unpacker = open_text(text, stream->symbol_count);
     stream->symbols = report_allocate(report, stream->symbol_count, sizeof *stream->symbols);
     for (uint32_t i = 0; i < stream->symbol_count; i++)
-        stream->symbols[i] = take_index(&unpacker, (uint64_t)report->reference_count * OUTCOME_COUNT);
+        stream->symbols[i] =
+            take_index(&unpacker, (uint64_t)report->reference_count * OUTCOME_COUNT);
     return close_text(&unpacker);
 }
 
@@ -122,8 +128,8 @@ bool unpack_buckets(Report *report, const char *text)
     Unpacker unpacker = open_text(text, (size_t)stream->bucket_count * BUCKET_COLUMNS);
     stream->buckets = report_allocate(report, stream->bucket_count, sizeof(StreamBucket));
     for (uint32_t i = 0; i < stream->bucket_count; i++)
-        stream->buckets[i].counts.of[OUTCOME_HIT] =
-            MIN(stream->bucket_length, counts_accesses(&report->counts) - i * stream->bucket_length);
+        stream->buckets[i].counts.of[OUTCOME_HIT] = MIN(
+            stream->bucket_length, counts_accesses(&report->counts) - i * stream->bucket_length);
     for (uint32_t outcome = OUTCOME_COLD; outcome < OUTCOME_COUNT; outcome++) {
         for (uint32_t i = 0; i < stream->bucket_count; i++) {
             Counts *counts = &stream->buckets[i].counts;
@@ -133,7 +139,8 @@ bool unpack_buckets(Report *report, const char *text)
     }
     for (uint32_t place = 0; place < TIMELINE_LEADERS; place++)
         for (uint32_t i = 0; i < stream->bucket_count; i++)
-            stream->buckets[i].leaders[place] = (uint32_t)take(&unpacker, report->reference_count) - 1;
+            stream->buckets[i].leaders[place] =
+                (uint32_t)take(&unpacker, report->reference_count) - 1;
     return close_text(&unpacker);
 }
 

@@ -12,7 +12,7 @@ static bool compile_modules(const Clang *clang, const Program *program, GPtrArra
 {
     g_autoptr(GPtrArray) tasks = clang_new_tasks();
     for (uint32_t i = 0; i < program->modules->len; i++) {
-        g_autofree char *bitcode = workspace_file(clang->workspace, "%u.bc", i);
+        g_autofree char *bitcode = workspace_file(clang->workspace, "%u.instrumented.bc", i);
         char *object = workspace_file(clang->workspace, "%u.o", i);
         g_ptr_array_add(objects, object);
         probe_define(program->modules->pdata[i]);

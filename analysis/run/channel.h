@@ -40,6 +40,7 @@ enum {
 
 typedef enum { CHANNEL_FREE, CHANNEL_CLAIMED, CHANNEL_REQUESTED, CHANNEL_OPEN } ChannelState;
 
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): each side writes its own lines. */
 typedef struct {
     alignas(CACHE_LINE) _Atomic uint64_t head; /* events written */
     alignas(CACHE_LINE) _Atomic uint32_t tail; /* events read, modulo 2^32 */

@@ -95,7 +95,8 @@ static void read_channel(Drain *drain, uint32_t index)
         reader->tail += count;
         atomic_store(&channel->tail, (uint32_t)reader->tail);
         /* A writer is woken when it has a good stretch to fill, and we still have one to read. */
-        if (head - reader->tail <= CHANNEL_RING_EVENTS / 2 && atomic_exchange(&channel->is_waiting, 0))
+        if (head - reader->tail <= CHANNEL_RING_EVENTS / 2 &&
+            atomic_exchange(&channel->is_waiting, 0))
             futex_wake(&channel->tail);
     } while (reader->tail != head);
 }
@@ -207,7 +208,8 @@ static bool is_descendant(pid_t pid)
     while (pid > 1) {
         g_autofree char *path = g_strdup_printf("/proc/%d/status", pid);
         g_autofree char *status = NULL;
-        const char *parent = g_file_get_contents(path, &status, NULL, NULL) ? strstr(status, "\nPPid:") : NULL;
+        const char *parent =
+            g_file_get_contents(path, &status, NULL, NULL) ? strstr(status, "\nPPid:") : NULL;
         pid = parent ? (pid_t)g_ascii_strtoll(parent + strlen("\nPPid:"), NULL, 10) : 0;
         if (pid == getpid())
             return true;
@@ -219,7 +221,8 @@ bool drain_has_writers(Drain *drain)
 {
     for (uint32_t i = 0; i < drain->reader_count; i++) {
         const Reader *reader = &drain->readers[i];
-        const bool awaits_fork = reader->is_open && atomic_load(&drain->shared->channels[i].pid) == 0 &&
+        const bool awaits_fork = reader->is_open &&
+                                 atomic_load(&drain->shared->channels[i].pid) == 0 &&
                                  g_get_monotonic_time() - reader->opened_at < FORK_MICROSECONDS;
         if (awaits_fork || is_descendant(writer_of(drain, i)))
             return true;

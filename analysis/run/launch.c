@@ -37,9 +37,9 @@ static bool spawn(Launch launch, const Drain *drain, GPid *pid, GError **error)
 
 static void show_progress(Monitor *monitor, const Engine *engine, bool is_running)
 {
-    g_autofree char *activity =
-        g_strdup_printf("%s, %.0f million accesses; Ctrl-C shows them",
-                        is_running ? "running" : "its children run on", (double)engine_progress(engine) / 1e6);
+    g_autofree char *activity = g_strdup_printf("%s, %.0f million accesses; Ctrl-C shows them",
+                                                is_running ? "running" : "its children run on",
+                                                (double)engine_progress(engine) / 1e6);
     monitor->progress(monitor, activity);
 }
 

@@ -11,7 +11,7 @@ typedef struct {
 } Launch;
 
 typedef struct {
-    int status; /* from waitpid */
+    int status;       /* from waitpid */
     bool was_stopped; /* at the monitor's wish */
     int32_t pid;
 } Ending;

@@ -53,8 +53,8 @@ static LLVMValueRef build_tag(const Probe *probe, LLVMValueRef mark)
     LLVMBuilderRef builder = probe->builder;
     LLVMValueRef kind = LLVMBuildZExt(builder, LLVMGetParam(mark, MARK_KIND), probe->word, "");
     LLVMValueRef id = LLVMBuildZExt(builder, LLVMGetParam(mark, MARK_ID), probe->word, "");
-    LLVMValueRef low =
-        LLVMBuildOr(builder, LLVMBuildShl(builder, kind, constant(probe, EVENT_ID_BITS), ""), id, "");
+    LLVMValueRef low = LLVMBuildOr(
+        builder, LLVMBuildShl(builder, kind, constant(probe, EVENT_ID_BITS), ""), id, "");
     LLVMValueRef high =
         LLVMBuildShl(builder, LLVMGetParam(mark, MARK_SIZE), constant(probe, EVENT_SIZE_SHIFT), "");
     return LLVMBuildOr(builder, high, low, "tag");
@@ -71,8 +71,9 @@ static void build_append(const Probe *probe, LLVMValueRef mark, LLVMValueRef cha
                    word_at(probe, slot, offsetof(Channel, ring) + offsetof(Event, address)));
     LLVMBuildStore(builder, build_tag(probe, mark),
                    word_at(probe, slot, offsetof(Channel, ring) + offsetof(Event, tag)));
-    LLVMValueRef publish = LLVMBuildStore(builder, LLVMBuildAdd(builder, head, constant(probe, 1), ""),
-                                          word_at(probe, channel, offsetof(Channel, head)));
+    LLVMValueRef publish =
+        LLVMBuildStore(builder, LLVMBuildAdd(builder, head, constant(probe, 1), ""),
+                       word_at(probe, channel, offsetof(Channel, head)));
     LLVMSetAlignment(publish, sizeof(uint64_t));
     LLVMSetOrdering(publish, LLVMAtomicOrderingRelease);
     LLVMSetVolatile(publish, true);
@@ -95,7 +96,8 @@ void probe_define(LLVMModuleRef module)
     function_add_attribute(mark, "nounwind");
 
     LLVMContextRef context = LLVMGetModuleContext(module);
-    const Probe probe = {module, LLVMCreateBuilderInContext(context), LLVMInt64TypeInContext(context)};
+    const Probe probe = {module, LLVMCreateBuilderInContext(context),
+                         LLVMInt64TypeInContext(context)};
     LLVMBasicBlockRef ways[2];
     ways[0] = LLVMAppendBasicBlockInContext(context, mark, "check");
     ways[1] = LLVMAppendBasicBlockInContext(context, mark, "turn");

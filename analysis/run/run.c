@@ -23,11 +23,12 @@ static GArray *list_globals(Catalog *catalog, const Binary *binary)
     GArray *events = g_array_new(FALSE, FALSE, sizeof(Event));
     for (uint32_t i = 0; i < binary->variables->len; i++) {
         const Variable *variable = &g_array_index(binary->variables, Variable, i);
-        const uint32_t id = catalog_add_object(catalog, (CatalogObject){.kind = OBJECT_GLOBAL,
-                                                                        .position = variable->declaration,
-                                                                        .function = variable->function,
-                                                                        .name = variable->name,
-                                                                        .shape = variable->shape});
+        const uint32_t id =
+            catalog_add_object(catalog, (CatalogObject){.kind = OBJECT_GLOBAL,
+                                                        .position = variable->declaration,
+                                                        .function = variable->function,
+                                                        .name = variable->name,
+                                                        .shape = variable->shape});
         const Event event = event_make(EVENT_ALLOCATE, id, variable->address, variable->size);
         if (id < EVENT_NO_ID)
             g_array_append_val(events, event);
@@ -48,7 +49,8 @@ static char *describe_fault(const Run *run, const Ending *ending, const DrainSum
 {
     CodePlace place;
     if (summary->fault_pid != ending->pid ||
-        binary_locate(run->binary, summary->fault_address, &place, 1) == 0 || place.position.line == 0)
+        binary_locate(run->binary, summary->fault_address, &place, 1) == 0 ||
+        place.position.line == 0)
         return g_strdup("");
     g_autofree char *file = source_display_path(place.position.file);
     return g_strdup_printf(" at %s:%u in %s", file, place.position.line, place.function);
@@ -62,7 +64,9 @@ static void note_ending(Run *run, const Ending *ending, const DrainSummary *summ
     } else if (WIFSIGNALED(ending->status)) {
         const int number = WTERMSIG(ending->status);
         g_autofree char *where = describe_fault(run, ending, summary);
-        warn(run, "the program was killed by signal SIG%s (%s)%s; the report covers the accesses until then",
+        warn(run,
+             "the program was killed by signal SIG%s (%s)%s; the report covers the accesses until "
+             "then",
              sigabbrev_np(number) ? sigabbrev_np(number) : "RT", g_strsignal(number), where);
     } else if (WEXITSTATUS(ending->status) != 0) {
         warn(run, "the program exited with status %d", WEXITSTATUS(ending->status));
@@ -75,7 +79,9 @@ static void note_gaps(Run *run, const DrainSummary *summary)
     for (uint32_t i = 0; i < run->catalog->omissions->len; i++)
         warn(run, "%s", (const char *)run->catalog->omissions->pdata[i]);
     if (summary->is_damaged || run->findings.locality->invalid_events > 0)
-        warn(run, "the program wrote over reuseview's event buffers, so some accesses are lost or wrong");
+        warn(
+            run,
+            "the program wrote over reuseview's event buffers, so some accesses are lost or wrong");
     else if (summary->unrecorded_threads > 0)
         warn(run, "%u threads are left out, because more than %d ran at once",
              summary->unrecorded_threads, SHARED_CHANNELS);

@@ -41,10 +41,12 @@ static Channel *claim_channel(void)
 {
     for (uint32_t index = 0; index < SHARED_CHANNELS; index++) {
         uint32_t state = CHANNEL_FREE;
-        if (!atomic_compare_exchange_strong(&shared->channels[index].state, &state, CHANNEL_CLAIMED))
+        if (!atomic_compare_exchange_strong(&shared->channels[index].state, &state,
+                                            CHANNEL_CLAIMED))
             continue;
         uint32_t used = atomic_load(&shared->channels_used);
-        while (used <= index && !atomic_compare_exchange_weak(&shared->channels_used, &used, index + 1))
+        while (used <= index &&
+               !atomic_compare_exchange_weak(&shared->channels_used, &used, index + 1))
             continue;
         return &shared->channels[index];
     }
@@ -85,9 +87,9 @@ static void before_fork(void)
 {
     const int saved_errno = errno;
     const bool has_channel = reuseview_channel != &unopened && reuseview_channel != &unread;
-    channel_for_child =
-        request_channel(atomic_fetch_add(&shared->processes, 1),
-                        has_channel ? (int32_t)(reuseview_channel - shared->channels) : CHANNEL_NO_PARENT);
+    channel_for_child = request_channel(
+        atomic_fetch_add(&shared->processes, 1),
+        has_channel ? (int32_t)(reuseview_channel - shared->channels) : CHANNEL_NO_PARENT);
     errno = saved_errno;
 }
 
@@ -111,7 +113,7 @@ static void map_shared_memory(void)
     const char *path = getenv(SHARED_VARIABLE);
     if (!path || strlen(path) >= sizeof shared_path)
         return;
-    memcpy(shared_path, path, strlen(path));
+    memcpy(shared_path, path, strlen(path) + 1);
     const int file = open(path, O_RDWR | O_CLOEXEC | O_NOCTTY);
     if (file < 0)
         return;
@@ -157,7 +159,8 @@ static void open_channel(void)
 
 static bool has_free_block(const Channel *channel, uint32_t tail)
 {
-    return (uint32_t)atomic_load(&channel->head) - tail <= CHANNEL_RING_EVENTS - CHANNEL_BLOCK_EVENTS;
+    return (uint32_t)atomic_load(&channel->head) - tail <=
+           CHANNEL_RING_EVENTS - CHANNEL_BLOCK_EVENTS;
 }
 
 static void await_free_block(Channel *channel)
