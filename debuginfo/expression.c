@@ -219,7 +219,7 @@ static bool find_target(const Window *window, int32_t first, Extent *target)
     *target = (Extent){lvalue_start(window, at - 1), at - 1};
     const bool is_declaration = has_kind(window, target->first - 1, TOKEN_TYPE) ||
                                 has_kind(window, target->first - 1, TOKEN_NAME) ||
-                                is(window, target->first - 1, "const");
+                                is(window, target->first - 1, "const ,");
     if (is_declaration) {
         while (target->first < target->last && !has_kind(window, target->first, TOKEN_NAME))
             target->first++;

@@ -28,6 +28,9 @@ endforeach()
 set_tests_properties(${all_tests} PROPERTIES TIMEOUT 600 ENVIRONMENT
     "REUSEVIEW_BUILD=${PROJECT_BINARY_DIR};LLVM_MAJOR=${llvm_major};G_SLICE=always-malloc")
 
+add_executable(bench_redraw bench/redraw.c)
+target_link_libraries(bench_redraw PRIVATE test_support terminal util)
+
 # The samples are compiled, so that the warnings and the linters cover them.
 file(GLOB samples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/samples/*.c)
 add_library(samples OBJECT ${samples})

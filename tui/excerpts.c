@@ -5,6 +5,9 @@
 
 #include <string.h>
 
+/* Bounds on the work for one screen. No more references than this can have 1% each. */
+enum { FARTHEST_LOOP = 300, MOST_REFERENCES = 100 };
+
 static int compare_excerpts(const void *left, const void *right)
 {
     const Excerpt *a = left;
@@ -61,8 +64,9 @@ static void add_structure(GArray *excerpts, const Scene *scene, const Reference 
     if (!source || reference->function_line == 0 || line == 0 || line > source_line_count(source))
         return;
     add_line(excerpts, scene, reference->file, reference->function_line, 0);
-    for (int32_t indentation = code_indentation(source, line);
-         line > reference->function_line && indentation > 0; line--) {
+    const uint32_t first = MAX(reference->function_line, line - MIN(line, FARTHEST_LOOP));
+    for (int32_t indentation = code_indentation(source, line); line > first && indentation > 0;
+         line--) {
         bool begins_loop = false;
         if (code_indentation(source, line) >= indentation ||
             !read_first_token(source, line, &begins_loop))
@@ -101,12 +105,15 @@ GArray *excerpts_that_matter(const Scene *scene, Detail detail)
     else if (scene->reference != REPORT_NONE)
         add_reference(excerpts, scene, scene->reference, detail);
     const uint64_t misses = counts_misses(&report->counts);
-    for (uint32_t i = 0; detail.has_misses && i < report->reference_count; i++)
-        if (misses > 0 &&
-            report->references[i].counts.of[OUTCOME_COLD] <
-                counts_misses(&report->references[i].counts) &&
-            ratio(counts_misses(&report->references[i].counts), misses) >= REPORT_DRAWN_SHARE)
+    uint32_t room = detail.has_misses ? MOST_REFERENCES : 0;
+    for (uint32_t i = 0; room > 0 && i < report->reference_count; i++) {
+        const Counts *counts = &report->references[i].counts;
+        if (counts_misses(counts) > counts->of[OUTCOME_COLD] &&
+            ratio(counts_misses(counts), misses) >= REPORT_DRAWN_SHARE) {
             add_reference(excerpts, scene, i, detail);
+            room--;
+        }
+    }
     excerpts_normalize(excerpts, detail.shows_folds);
     return excerpts;
 }

@@ -22,7 +22,7 @@ char *phrase_place(const Report *report, uint32_t file, uint32_t line, uint32_t 
     return g_strdup_printf("%s:%u", file == known_file ? "" : name, line);
 }
 
-static bool has_twin(const Scene *scene, const Reference *reference)
+bool phrase_needs_kind(const Scene *scene, const Reference *reference)
 {
     const uint32_t line = reference_shown_line(reference);
     const ReferenceRange range = scene_references_in(scene, reference->file, line, line);
@@ -39,9 +39,9 @@ char *phrase_reference(const Scene *scene, uint32_t position, uint32_t known_fil
     const Reference *reference = &scene->report->references[position];
     g_autofree char *place =
         phrase_place(scene->report, reference->file, reference->line, known_file);
-    const char *kind = !has_twin(scene, reference) ? ""
-                       : reference->is_write       ? " (write)"
-                                                   : " (read)";
+    const char *kind = !phrase_needs_kind(scene, reference) ? ""
+                       : reference->is_write                ? " (write)"
+                                                            : " (read)";
     return g_strdup_printf("%s%s %s", reference->text, kind, place);
 }
 

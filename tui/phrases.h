@@ -8,8 +8,10 @@
 /* "solver.c:18"; ":18" if the file is `known_file`. */
 char *phrase_place(const Report *report, uint32_t file, uint32_t line, uint32_t known_file);
 
-/* "t[i] solver.c:18". A reference that shares its text with the other half of a `+=` also gets its
- * kind: "t[i] (write) :18". */
+/* Whether the line both reads and writes this text, as `+=` does. */
+bool phrase_needs_kind(const Scene *scene, const Reference *reference);
+
+/* "t[i] solver.c:18", or "t[i] (write) :18" if it needs its kind. */
 char *phrase_reference(const Scene *scene, uint32_t position, uint32_t known_file);
 
 /* "t[i] :18 → t[i] :23", or "m[k][j] :31 ↻". */

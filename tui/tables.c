@@ -81,6 +81,17 @@ char *table_title(const char *name, TableView view, int32_t rows, int32_t count)
     return g_strdup_printf("%s %d/%d", name, view.cursor + 1, count);
 }
 
+/* "(w) :12" */
+static char *abbreviate_place(const Scene *scene, const Reference *reference, uint32_t known_file)
+{
+    g_autofree char *place =
+        phrase_place(scene->report, reference->file, reference->line, known_file);
+    return g_strconcat(!phrase_needs_kind(scene, reference) ? ""
+                       : reference->is_write                ? "(w) "
+                                                            : "(r) ",
+                       place, NULL);
+}
+
 /* Shortens the expressions before the places, which say more in less room. */
 static void draw_pair_name(Pen *pen, const Scene *scene, uint32_t position, Style style,
                            int32_t width, uint32_t only_file)
@@ -95,9 +106,9 @@ static void draw_pair_name(Pen *pen, const Scene *scene, uint32_t position, Styl
     }
     const Reference *use = &scene->report->references[pair->use];
     const Reference *reuse = &scene->report->references[pair->reuse];
-    g_autofree char *use_place = phrase_place(scene->report, use->file, use->line,
-                                              use->file == reuse->file ? use->file : only_file);
-    g_autofree char *reuse_place = phrase_place(scene->report, reuse->file, reuse->line, use->file);
+    g_autofree char *use_place =
+        abbreviate_place(scene, use, use->file == reuse->file ? use->file : only_file);
+    g_autofree char *reuse_place = abbreviate_place(scene, reuse, use->file);
     const bool is_loop = pair->use == pair->reuse;
     const int32_t room =
         width - text_width(use_place) - (is_loop ? 3 : text_width(reuse_place) + 5);

@@ -83,6 +83,13 @@ static bool is_one_of(const char *name, const char *function, const char *intrin
     return strcmp(name, function) == 0 || g_str_has_prefix(name, intrinsic_prefix);
 }
 
+/* Clang keeps a local array's initial values in a hidden constant. */
+static bool is_initializer(LLVMValueRef address)
+{
+    LLVMValueRef base = value_base(address);
+    return LLVMIsAGlobalVariable(base) && g_str_has_prefix(value_name(base), "__const.");
+}
+
 static void mark_bulk(Marker *marker, LLVMValueRef call)
 {
     const char *name = call_target_name(call);
@@ -95,8 +102,9 @@ static void mark_bulk(Marker *marker, LLVMValueRef call)
         return;
     const Touch from = {LLVMGetOperand(call, 1), LLVMGetOperand(call, 2), {.is_copy = true}};
     const Touch to = {LLVMGetOperand(call, 0), from.size, {.is_copy = true, .is_write = true}};
-    const bool reads = copies && is_reference(marker, from.address);
     const bool writes = is_reference(marker, to.address);
+    const bool reads =
+        copies && is_reference(marker, from.address) && (writes || !is_initializer(from.address));
     if (reads)
         mark_touch(marker, call, writes ? EVENT_COPY_FROM : EVENT_ACCESS, from);
     if (writes)

@@ -65,9 +65,9 @@ expect_json() {
     expect_equal "$(query "$1")" "$2" "$1"
 }
 
-# await COMMAND...: repeats it until it succeeds, and fails after a minute.
+# await COMMAND...: repeats it until it succeeds, and fails after $PATIENCE seconds, or a minute.
 await() {
-    local deadline=$((SECONDS + 60))
+    local deadline=$((SECONDS + ${PATIENCE:-60}))
     until "$@"; do
         ((SECONDS < deadline)) || return 1
         sleep 0.03

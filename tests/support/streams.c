@@ -1,0 +1,156 @@
+/* Makes streams of events and runs the engine on them. */
+#include "tests/support/streams.h"
+
+#include "engine/engine.h"
+#include "report/compose.h"
+
+enum { MAX_DEPTH = 12 };
+
+typedef struct {
+    GRand *random;
+    GArray *events;
+    uint64_t span;
+    uint32_t line_size;
+    uint32_t depth;
+    uint32_t functions[MAX_DEPTH];
+    uint32_t loops[MAX_DEPTH];
+} Generator;
+
+static uint32_t below(Generator *generator, uint64_t limit)
+{
+    return (uint32_t)g_rand_int_range(generator->random, 0, (int32_t)limit);
+}
+
+/* Three regions, far apart, of which one has the top bit set. */
+static uint64_t random_address(Generator *generator)
+{
+    static const uint64_t bases[] = {0x10000, 0x7FFFFFF00000, 0xFFFF800000000000};
+    return bases[below(generator, G_N_ELEMENTS(bases))] + below(generator, generator->span);
+}
+
+static void emit(Generator *generator, EventKind kind, uint32_t id, uint64_t address, uint64_t size)
+{
+    const Event event = event_make(kind, id, address, size);
+    g_array_append_val(generator->events, event);
+}
+
+static void emit_scope_event(Generator *generator)
+{
+    const uint32_t choice = generator->depth == 0 ? 0 : below(generator, 4);
+    const uint32_t top = generator->depth - 1;
+    if (choice == 0 && generator->depth < MAX_DEPTH) {
+        generator->loops[generator->depth] = 0;
+        generator->functions[generator->depth] = below(generator, STREAM_FUNCTIONS);
+        emit(generator, EVENT_CALL, generator->functions[generator->depth++], 0, 0);
+    } else if (choice <= 1) {
+        emit(generator, EVENT_RETURN, generator->functions[--generator->depth], 0, 0);
+    } else if (choice == 2) {
+        emit(generator, EVENT_LOOP,
+             STREAM_FUNCTIONS + below(generator, STREAM_SCOPES - STREAM_FUNCTIONS), 0,
+             generator->loops[top]++);
+    } else {
+        generator->loops[top] = below(generator, generator->loops[top] + 1);
+        emit(generator, EVENT_LOOP_EXIT, 0, 0, generator->loops[top]);
+    }
+}
+
+static void emit_sweep(Generator *generator)
+{
+    const uint64_t start = random_address(generator);
+    const uint32_t reference = below(generator, STREAM_REFERENCES);
+    const uint64_t size = UINT64_C(1) << below(generator, 4);
+    const uint64_t stride = below(generator, 2) ? size : below(generator, 3) * generator->line_size;
+    const uint32_t length = 1 + below(generator, 24);
+    for (uint32_t round = below(generator, 3); round < 3; round++)
+        for (uint32_t i = 0; i < length; i++)
+            emit(generator, EVENT_ACCESS, reference, start + i * stride, size);
+}
+
+static void emit_something(Generator *generator)
+{
+    const uint32_t choice = below(generator, 100);
+    const uint32_t reference = below(generator, STREAM_REFERENCES);
+    const uint64_t address = random_address(generator);
+    const uint64_t bulk = below(generator, 4 * generator->line_size + 2);
+    if (choice < 50) {
+        emit(generator, EVENT_ACCESS, reference, address, 1 + below(generator, 16));
+    } else if (choice < 60) {
+        emit_sweep(generator);
+    } else if (choice < 65) {
+        emit(generator, EVENT_ACCESS, reference, address, bulk);
+    } else if (choice < 70) {
+        emit(generator, EVENT_COPY_FROM, reference, address, bulk);
+        emit(generator, EVENT_COPY_TO, (reference + 1) % STREAM_REFERENCES,
+             random_address(generator), bulk);
+    } else if (choice < 74) {
+        emit(generator, EVENT_ALLOCATE, below(generator, STREAM_OBJECTS), address,
+             1 + (below(generator, generator->span) >> below(generator, 8)));
+    } else if (choice < 76) {
+        emit(generator, EVENT_FREE, 0, address, 0);
+    } else {
+        emit_scope_event(generator);
+    }
+}
+
+GArray *stream_random(uint32_t seed, uint32_t length, uint32_t line_size, uint32_t lines)
+{
+    g_autoptr(GRand) random = g_rand_new_with_seed(seed);
+    Generator generator = {.random = random,
+                           .events = g_array_new(FALSE, FALSE, sizeof(Event)),
+                           .span = (uint64_t)lines * line_size / 3 + 1,
+                           .line_size = line_size};
+    while (generator.events->len < length)
+        emit_something(&generator);
+    return generator.events;
+}
+
+static Catalog *make_catalog(void)
+{
+    Catalog *catalog = catalog_new();
+    for (uint32_t i = 0; i < STREAM_REFERENCES; i++) {
+        const Position position = {"/no/such/file.c", i + 1, 1};
+        g_autofree char *label = g_strdup_printf("r%u", i);
+        catalog_add_reference(catalog, (CatalogReference){.position = position,
+                                                          .function = "f",
+                                                          .label = label,
+                                                          .record = CATALOG_NONE});
+        if (i < STREAM_SCOPES)
+            catalog_add_scope(catalog, (CatalogScope){.position = position,
+                                                      .function = "f",
+                                                      .is_loop = i >= STREAM_FUNCTIONS});
+        if (i < STREAM_OBJECTS)
+            catalog_add_object(catalog, (CatalogObject){.kind = OBJECT_HEAP,
+                                                        .position = position,
+                                                        .function = "f",
+                                                        .name = "malloc"});
+    }
+    return catalog;
+}
+
+Report *stream_report(const GArray *events, Geometry cache, bool exact_histogram, uint32_t watched)
+{
+    bool is_watched[STREAM_SCOPES] = {0};
+    if (watched != EVENT_NO_ID)
+        is_watched[watched] = true;
+    Engine *engine =
+        engine_new(&(EngineConfig){.geometry = cache,
+                                   .exact_histogram = exact_histogram,
+                                   .reference_count = STREAM_REFERENCES,
+                                   .scope_count = STREAM_SCOPES,
+                                   .object_count = STREAM_OBJECTS,
+                                   .watched = watched != EVENT_NO_ID ? is_watched : NULL});
+    EngineThread *thread = engine_start_process(engine);
+    for (uint32_t done = 0, batch = 1; done < events->len; done += batch) {
+        batch = MIN(1 + done % 1009, events->len - done);
+        engine_feed(engine, thread, &g_array_index(events, Event, done), batch);
+    }
+    g_autoptr(Catalog) catalog = make_catalog();
+    g_autoptr(GPtrArray) warnings = g_ptr_array_new();
+    Report *report = report_compose(&(Findings){.catalog = catalog,
+                                                .locality = engine_finish(engine),
+                                                .warnings = warnings,
+                                                .is_complete = true},
+                                    NULL);
+    engine_free(engine);
+    return report;
+}
