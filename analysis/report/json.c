@@ -57,6 +57,19 @@ static uint32_t line_at(const char *text, const char *place)
     return line;
 }
 
+/* cJSON stops at a fault, or one byte after it. */
+static const char *guess_fault(const char *text, const char *stop)
+{
+    const char *last = stop;
+    while (last > text && strchr(" \t\r\n}]", last[-1]))
+        last--;
+    if (*stop == '/' || (last > text && last[-1] == '/'))
+        return "it allows no comments";
+    if (last > text && last[-1] == ',' && strchr("}]", stop[-(stop > last)]))
+        return "a comma may not follow the last item";
+    return "the file is cut short, or has a typing error there";
+}
+
 static cJSON *parse(const char *path, const char *text, size_t length, GError **error)
 {
     const char *stop = NULL;
@@ -72,8 +85,7 @@ static cJSON *parse(const char *path, const char *text, size_t length, GError **
     }
     cJSON *root = cJSON_ParseWithOpts(start, &stop, TRUE);
     if (!root)
-        (void)FAIL(error, "%s:%u: this is not valid JSON; the file may be damaged or cut short",
-                   path, line_at(text, stop));
+        (void)FAIL(error, "%s:%u: this is not valid JSON: %s", path, line_at(text, stop), guess_fault(start, stop));
     return root;
 }
 
@@ -196,10 +208,10 @@ const char *json_string_or(const Json *object, const char *key, const char *abse
 uint32_t json_choice(const Json *object, const char *key, const char *const *choices)
 {
     const Json value = json_member(object, key);
-    const char *string = json_as_string(&value);
+    g_autofree char *string = g_strstrip(g_strdup(json_as_string(&value)));
     g_autoptr(GString) list = g_string_new(NULL);
     for (uint32_t i = 0; choices[i]; i++)
-        if (strcmp(string, choices[i]) == 0)
+        if (g_ascii_strcasecmp(string, choices[i]) == 0)
             return i;
     for (uint32_t i = 0; choices[i]; i++)
         g_string_append_printf(list, "%s%s",

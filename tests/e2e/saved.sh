@@ -79,6 +79,9 @@ test_a_bad_theme_is_refused_by_its_key() {
     expect_bad_theme '{"roles": {"cold": {"bold": 1}}}' 'roles.cold.bold must be true or false'
     expect_bad_theme '{"base": "sepia", "roles": {}}' 'base must be dark, light'
     expect_bad_theme '{"version": 2, "colours": {}}' 'theme of version 2'
+    expect_bad_theme '{"roles": {"cold": "#00f",}}' 'a comma may not follow'
+    expect_bad_theme '{"roles": {} // mine
+        }' 'no comments'
     expect_bad_theme '{}' 'roles is missing'
     expect_error "there is no theme 'sepia'" "$saved" --theme sepia
 }
