@@ -1,6 +1,7 @@
 /* reuseview: reads the options, gets a report, and writes or browses it. */
 #include "cli/output.h"
 #include "cli/session.h"
+#include "cli/wrap.h"
 #include "debuginfo/failure.h"
 #include "ir/clang.h"
 #include "report/format.h"
@@ -133,6 +134,9 @@ static bool do_job(Job *job, GError **error)
 int main(int argc, char **argv)
 {
     (void)setlocale(LC_CTYPE, "");
+    int status = STATUS_ERROR;
+    if (wrap_try(argv + (argc > 0), &status))
+        return status;
     Console console;
     console_init(&console);
     g_autoptr(GError) error = NULL;

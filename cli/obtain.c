@@ -63,12 +63,13 @@ static Report *load(const Options *options, GError **error)
 static Report *analyse(Job *job, GError **error)
 {
     const Options *options = job->options;
-    g_autofree char *runtime = installed_path(RUNTIME_DIRECTORY "/libreuseview-runtime.a");
+    g_autofree char *runtime = installed_path(RUNTIME_DIRECTORY);
     const RunRequest request = {
         .inputs = options->inputs,
         .compiler_flags = options->compiler_flags,
         .arguments = options->arguments,
         .question = {options->cache, options->exact_histogram, options->function},
+        .source_folders = options->source_folders,
         .jobs = options->jobs,
         .runtime = runtime,
         .output_to_stderr = job->output_to_stderr};

@@ -15,10 +15,14 @@ const char *options_help(void)
            "\n"
            "  reuseview prog.c                        build, run and browse\n"
            "  reuseview -DN=500 a.c b.c -- input.txt  with compiler flags and arguments\n"
+           "  make CC=\"reuseview cc\"                  build a project for profiling, then\n"
+           "  reuseview ./program -- input.txt        run and browse it\n"
            "  reuseview prog.c --json report.json     save a report\n"
            "  reuseview report.json                   browse a saved report\n"
            "\n"
-           "Usage: reuseview [OPTIONS] FILE.c... [-- ARGUMENTS]    (.ll and .bc files too)\n"
+           "Usage: reuseview [OPTIONS] FILE.c... [-- ARGUMENTS]    (C++, .ll and .bc too)\n"
+           "       reuseview [OPTIONS] ./PROGRAM [-- ARGUMENTS]    (or a script)\n"
+           "       reuseview cc|c++ [--compiler=gcc|g++|gfortran] COMPILER-ARGUMENTS\n"
            "\n"
            "Analysis\n"
            "  --cache SIZE[:WAYS[:LINE]]  the cache to simulate; default 32K:8:64. WAYS may\n"
@@ -27,6 +31,7 @@ const char *options_help(void)
            "  --histogram exact           give each distance a bin of its own\n"
            "  --levels SIZE[:WAYS],...    caches to estimate hit rates for; default\n"
            "                              " DEFAULT_LEVELS "\n"
+           "  --source-dir FOLDER         where sources are that have moved since the build\n"
            "  --jobs N                    threads to use; default all cores\n"
            "  -I -D -U -L -l -O -std= -f... -m... -W... -pthread    go to the compiler\n"
            "\n"
@@ -133,15 +138,19 @@ static bool check_values(Options *options, const Values *values, GError **error)
         return FAIL(error, "--jobs %s: give a number from 1 to %d", values->jobs, MOST_JOBS);
     if (values->histogram && strcmp(values->histogram, "exact") != 0)
         return FAIL(error, "--histogram %s: the only value is 'exact'", values->histogram);
+    for (char **folder = options->source_folders; folder && *folder; folder++)
+        if (!g_file_test(*folder, G_FILE_TEST_IS_DIR))
+            return FAIL(error, "--source-dir %s: there is no such folder", *folder);
     options->jobs = (uint32_t)jobs;
     options->exact_histogram = values->histogram != NULL;
     options->wants_text = values->text;
     options->is_ascii = values->ascii;
     options->wants_help = values->help;
     options->wants_version = values->version;
-    options->analysis_option = values->cache       ? "--cache"
-                               : values->histogram ? "--histogram"
-                               : options->function ? "--function"
+    options->analysis_option = values->cache             ? "--cache"
+                               : values->histogram       ? "--histogram"
+                               : options->function       ? "--function"
+                               : options->source_folders ? "--source-dir"
                                : options->compiler_flags->len > 0
                                    ? options->compiler_flags->pdata[0]
                                : options->arguments->len > 0 ? "--"
@@ -158,6 +167,7 @@ static bool parse(Options *options, char **words, Values *values, GError **error
         {"histogram", 0, 0, G_OPTION_ARG_FILENAME, &values->histogram, NULL, NULL},
         {"levels", 0, 0, G_OPTION_ARG_FILENAME, &options->levels, NULL, NULL},
         {"jobs", 0, 0, G_OPTION_ARG_FILENAME, &values->jobs, NULL, NULL},
+        {"source-dir", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options->source_folders, NULL, NULL},
         {"json", 0, 0, G_OPTION_ARG_FILENAME, &options->json_path, NULL, NULL},
         {"png", 0, 0, G_OPTION_ARG_FILENAME, &options->png_path, NULL, NULL},
         {"theme", 0, 0, G_OPTION_ARG_FILENAME, &options->theme, NULL, NULL},
@@ -202,6 +212,7 @@ void options_free(Options *options)
     g_ptr_array_unref(options->arguments);
     g_free(options->function);
     g_free(options->levels);
+    g_strfreev(options->source_folders);
     g_free(options->json_path);
     g_free(options->png_path);
     g_free(options->theme);

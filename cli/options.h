@@ -10,7 +10,8 @@ typedef struct {
     Geometry cache;
     bool exact_histogram;
     char *function;
-    char *levels; /* NULL unless given; they depend on the report's line size */
+    char *levels;          /* NULL unless given; they depend on the report's line size */
+    char **source_folders; /* or NULL */
     uint32_t jobs;
     /* An option that only a fresh analysis can honour, if one was given. */
     const char *analysis_option;

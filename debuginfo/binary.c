@@ -3,6 +3,19 @@
 
 #include <string.h>
 
+Binary *binary_new(void)
+{
+    Binary *binary = g_new(Binary, 1);
+    *binary = (Binary){.files = g_ptr_array_new(),
+                       .rows = g_array_new(FALSE, FALSE, sizeof(LineRow)),
+                       .functions = g_array_new(FALSE, FALSE, sizeof(Function)),
+                       .ranges = g_array_new(FALSE, FALSE, sizeof(CodeRange)),
+                       .variables = g_array_new(FALSE, FALSE, sizeof(Variable)),
+                       .structs = g_array_new(FALSE, FALSE, sizeof(StructType)),
+                       .strings = g_string_chunk_new(4096)};
+    return binary;
+}
+
 void binary_free(Binary *binary)
 {
     if (!binary)
@@ -17,6 +30,35 @@ void binary_free(Binary *binary)
     g_array_unref(binary->structs);
     g_string_chunk_free(binary->strings);
     g_free(binary);
+}
+
+static const char *intern(Binary *binary, const char *string)
+{
+    return g_string_chunk_insert_const(binary->strings, string);
+}
+
+void binary_add_types(Binary *binary, const Binary *other)
+{
+    for (uint32_t i = 0; i < other->variables->len; i++) {
+        Variable variable = g_array_index(other->variables, Variable, i);
+        variable.name = intern(binary, variable.name);
+        variable.function = intern(binary, variable.function);
+        variable.declaration.file = intern(binary, variable.declaration.file);
+        if (variable.element != CATALOG_NONE)
+            variable.element += binary->structs->len;
+        g_array_append_val(binary->variables, variable);
+    }
+    for (uint32_t i = 0; i < other->structs->len; i++) {
+        StructType type = g_array_index(other->structs, StructType, i);
+        type.name = intern(binary, type.name);
+        type.fields = g_array_copy(type.fields);
+        for (uint32_t f = 0; f < type.fields->len; f++) {
+            Field *field = &g_array_index(type.fields, Field, f);
+            field->name = intern(binary, field->name);
+            field->type = intern(binary, field->type);
+        }
+        g_array_append_val(binary->structs, type);
+    }
 }
 
 /* How many entries start at or before `address`, in a table whose entries begin with theirs. */
@@ -63,13 +105,23 @@ uint32_t binary_locate(const Binary *binary, uint64_t address, CodePlace *places
     const Function *function = innermost_function(binary, address);
     uint32_t count = 0;
     while (count < capacity && (function || count == 0)) {
-        places[count++] = (CodePlace){function ? function->name : "", position};
+        places[count++] = function ? (CodePlace){function->name, position, function->declaration,
+                                                 function->is_region}
+                                   : (CodePlace){"", position, {"", 0, 0}, false};
         if (function) {
             position = function->call;
             function = function_at(binary, function->caller);
         }
     }
     return count;
+}
+
+const CodePlace *binary_users_place(const CodePlace *places, uint32_t count)
+{
+    for (uint32_t i = 0; i < count; i++)
+        if (!source_is_system_header(places[i].position.file))
+            return &places[i];
+    return &places[0];
 }
 
 const StructType *binary_find_struct(const Binary *binary, const char *name, uint32_t size)

@@ -15,7 +15,9 @@ typedef struct {
 
 /* A function, or one inlined copy of it. */
 typedef struct {
-    const char *name;
+    const char *name; /* see names.h */
+    Position declaration;
+    bool is_region;  /* an OpenMP region's body, named after the function that it was cut from */
     uint32_t caller; /* that it was inlined into, or CATALOG_NONE */
     Position call;   /* where in that caller */
 } Function;
@@ -62,16 +64,27 @@ typedef struct {
 typedef struct {
     const char *function;
     Position position;
+    Position declaration; /* of the function */
+    bool is_region;
 } CodePlace;
+
+/* An empty one. */
+Binary *binary_new(void);
 
 /* A program without debug info gives an empty Binary; a file that is no program, an error. */
 Binary *binary_read(const char *path, GError **error);
 void binary_free(Binary *binary);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Binary, binary_free)
 
+/* Adds copies of the other's variables and structs. */
+void binary_add_types(Binary *binary, const Binary *other);
+
 /* Fills `places`, innermost first, and returns how many there are: 0 for unknown code. */
 uint32_t binary_locate(const Binary *binary, uint64_t address, CodePlace *places,
                        uint32_t capacity);
+
+/* The innermost of those places that is in no system header, or else the innermost. */
+const CodePlace *binary_users_place(const CodePlace *places, uint32_t count);
 
 /* The struct of that name and size. For "", the only untagged one of that size. Or NULL. */
 const StructType *binary_find_struct(const Binary *binary, const char *name, uint32_t size);

@@ -4,13 +4,16 @@
 Catalog *catalog_new(void)
 {
     Catalog *catalog = g_new(Catalog, 1);
-    *catalog = (Catalog){.references = g_array_new(FALSE, FALSE, sizeof(CatalogReference)),
-                         .scopes = g_array_new(FALSE, FALSE, sizeof(CatalogScope)),
-                         .objects = g_array_new(FALSE, FALSE, sizeof(CatalogObject)),
-                         .records = g_array_new(FALSE, FALSE, sizeof(CatalogRecord)),
-                         .omissions = g_ptr_array_new_with_free_func(g_free),
-                         .ids = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
-                         .strings = g_string_chunk_new(4096)};
+    *catalog =
+        (Catalog){.references = g_array_new(FALSE, FALSE, sizeof(CatalogReference)),
+                  .scopes = g_array_new(FALSE, FALSE, sizeof(CatalogScope)),
+                  .objects = g_array_new(FALSE, FALSE, sizeof(CatalogObject)),
+                  .records = g_array_new(FALSE, FALSE, sizeof(CatalogRecord)),
+                  .omissions = g_ptr_array_new_with_free_func(g_free),
+                  .checksums = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free),
+                  .source_folders = g_ptr_array_new_with_free_func(g_free),
+                  .ids = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
+                  .strings = g_string_chunk_new(4096)};
     return catalog;
 }
 
@@ -23,6 +26,8 @@ void catalog_free(Catalog *catalog)
     g_array_unref(catalog->objects);
     g_array_unref(catalog->records);
     g_ptr_array_unref(catalog->omissions);
+    g_hash_table_unref(catalog->checksums);
+    g_ptr_array_unref(catalog->source_folders);
     g_hash_table_unref(catalog->ids);
     g_string_chunk_free(catalog->strings);
     g_free(catalog);
@@ -84,4 +89,17 @@ uint32_t catalog_add_record(Catalog *catalog, CatalogRecord record)
     record.name = catalog_intern(catalog, record.name);
     return add(catalog, catalog->records, &record,
                g_strdup_printf("record %u %s", record.size, record.name));
+}
+
+void catalog_add_omission(Catalog *catalog, const char *sentence)
+{
+    if (!g_ptr_array_find_with_equal_func(catalog->omissions, sentence, g_str_equal, NULL))
+        g_ptr_array_add(catalog->omissions, g_strdup(sentence));
+}
+
+void catalog_add_checksum(Catalog *catalog, const char *path, const char *checksum)
+{
+    const char *known = g_hash_table_lookup(catalog->checksums, path);
+    g_hash_table_insert(catalog->checksums, g_strdup(path),
+                        g_strdup(!known || g_str_equal(known, checksum) ? checksum : "several"));
 }

@@ -66,7 +66,9 @@ typedef struct {
     GArray *scopes;
     GArray *objects;
     GArray *records;
-    GPtrArray *omissions; /* sentences on code whose accesses cannot be seen */
+    GPtrArray *omissions;      /* sentences on code whose accesses cannot be seen */
+    GHashTable *checksums;     /* a source file's path -> what it held: see originals.h */
+    GPtrArray *source_folders; /* where files that have moved may be */
     GHashTable *ids;
     GStringChunk *strings;
 } Catalog;
@@ -82,6 +84,9 @@ uint32_t catalog_add_reference(Catalog *catalog, CatalogReference reference);
 uint32_t catalog_add_scope(Catalog *catalog, CatalogScope scope);
 uint32_t catalog_add_object(Catalog *catalog, CatalogObject object);
 uint32_t catalog_add_record(Catalog *catalog, CatalogRecord record);
+void catalog_add_omission(Catalog *catalog, const char *sentence);
+/* A file that is given two checksums has changed between two compilations, and matches none. */
+void catalog_add_checksum(Catalog *catalog, const char *path, const char *checksum);
 
 static inline const CatalogReference *catalog_reference(const Catalog *catalog, uint32_t id)
 {

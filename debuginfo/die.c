@@ -45,6 +45,13 @@ Dwarf_Half die_tag(Reader *reader, Dwarf_Die die)
     return die && reader_ok(reader, dwarf_tag(die, &tag, &reader->error)) ? tag : 0;
 }
 
+void *die_offset(Reader *reader, Dwarf_Die die)
+{
+    Dwarf_Off offset = 0;
+    reader_ok(reader, dwarf_dieoffset(die, &offset, &reader->error));
+    return GSIZE_TO_POINTER(offset);
+}
+
 Dwarf_Die die_first_child(Reader *reader, Dwarf_Die die)
 {
     Dwarf_Die child = NULL;

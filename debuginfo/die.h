@@ -14,8 +14,10 @@ typedef struct {
     GHashTable *struct_positions; /* entry offset -> 1 + position in binary->structs */
     /* Of the compilation unit being read: */
     Dwarf_Half version;
+    bool is_from_gcc;
     Dwarf_Addr base_address;
-    GPtrArray *files; /* by file number */
+    GPtrArray *files;       /* by file number */
+    GHashTable *full_names; /* entry offset -> a function's name with its namespaces and classes */
 } Reader;
 
 void die_free(Dwarf_Die die);
@@ -27,6 +29,8 @@ const char *reader_intern(Reader *reader, const char *string);
 const char *reader_file(const Reader *reader, uint64_t number);
 
 Dwarf_Half die_tag(Reader *reader, Dwarf_Die die);
+/* As a key for a hash table. */
+void *die_offset(Reader *reader, Dwarf_Die die);
 Dwarf_Die die_first_child(Reader *reader, Dwarf_Die die);
 /* Releases `die`. */
 Dwarf_Die die_next(Reader *reader, Dwarf_Die die);

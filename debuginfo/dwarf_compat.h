@@ -15,3 +15,7 @@
 #define DWARF_CLOSE(debug) dwarf_finish(debug, NULL)
 #define DWARF_FREE_RANGES dwarf_ranges_dealloc
 #endif
+
+/* A line table starts at file 1, but 20210528 starts one of version 5 at file 0. Clang always sets
+ * the file. gcc relies on the start, and never means file 0. */
+#define DWARF_ROW_FILE(number, is_from_gcc) ((number) == 0 && (is_from_gcc) ? 1 : (number))

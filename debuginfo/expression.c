@@ -186,7 +186,7 @@ static int32_t subscripts_end(const Window *window, int32_t first, uint32_t spar
     return ends[count - MIN(count, spared)];
 }
 
-static Extent around_anchor(const Window *window, uint32_t later_subscripts)
+static Extent around_anchor(const Window *window, ExpressionHint hint)
 {
     const int32_t at = window->anchor;
     if (at > 0 && is_assignment(window, at))
@@ -199,9 +199,11 @@ static Extent around_anchor(const Window *window, uint32_t later_subscripts)
     }
     if (is(window, at, "*"))
         return (Extent){at, unary_end(window, at)};
+    if (at > 0 && is(window, at, "[ ( . ->") && hint.style == POSITION_GCC)
+        return (Extent){postfix_start(window, at - 1), MAX(at, postfix_step(window, at - 1))};
     if (is(window, at - 1, ". ->"))
         return (Extent){postfix_start(window, at), at};
-    return (Extent){at, subscripts_end(window, at, later_subscripts)};
+    return (Extent){at, subscripts_end(window, at, hint.later_subscripts)};
 }
 
 /* Finds what the value at `first` is assigned to, or initializes, within its statement. */
@@ -241,13 +243,63 @@ static char *spell(const Window *window, Extent extent)
     return g_string_free(text, FALSE);
 }
 
+/* gcc places the last load of `x = a[i]` at the `=`, and of `int x = a[i]` at the name. */
+static bool find_assigned_value(const Window *window, Extent *value)
+{
+    const int32_t sign = window->anchor + has_kind(window, window->anchor, TOKEN_NAME);
+    if (!is(window, sign, "=") || sign + 1 >= window->count)
+        return false;
+    *value = (Extent){sign + 1, unary_end(window, sign + 1)};
+    return is(window, value->last + 1, "; , )");
+}
+
+/* Whether gcc can have meant the expression at the anchor. */
+static bool suits_gcc(const Window *window, ExpressionHint hint)
+{
+    const int32_t at = window->anchor;
+    const bool follows_operand = has_kind(window, at - 1, TOKEN_NAME) ||
+                                 has_kind(window, at - 1, TOKEN_NUMBER) || is(window, at - 1, "]");
+    if (is(window, at, "*"))
+        return !follows_operand;
+    if (is(window, at, "=") || is(window, at + 1, "="))
+        return hint.is_write;
+    if (is(window, at, "("))
+        return follows_operand;
+    return is_assignment(window, at) || is(window, at, "[ . -> ++ --") ||
+           has_kind(window, at, TOKEN_NAME);
+}
+
+static bool find_statement(const Source *source, uint32_t line, Expression *expression)
+{
+    if (line == 0 || line > source_line_count(source))
+        return false;
+    uint32_t start = source_line_start(source, line);
+    start += (uint32_t)strspn(source->text + start, " \t");
+    expression->text =
+        g_strchomp(g_strndup(source->text + start, strcspn(source->text + start, "!\n")));
+    if (!*expression->text) {
+        g_clear_pointer(&expression->text, g_free);
+        return false;
+    }
+    expression->span = source_span(source, start, start + (uint32_t)strlen(expression->text));
+    return true;
+}
+
 bool expression_find(const Source *source, uint32_t line, uint32_t column, ExpressionHint hint,
                      Expression *expression)
 {
     Window window;
+    if (hint.style == POSITION_STATEMENT)
+        return find_statement(source, line, expression);
     if (!open_window(&window, source, line, column))
         return false;
-    Extent extent = around_anchor(&window, hint.later_subscripts);
+    Extent extent;
+    const bool is_gcc = hint.style == POSITION_GCC;
+    if (!is_gcc || hint.is_write || !find_assigned_value(&window, &extent)) {
+        if (is_gcc && !suits_gcc(&window, hint))
+            return false;
+        extent = around_anchor(&window, hint);
+    }
     const bool is_initializer = is(&window, window.anchor, "{");
     if (hint.is_write && (hint.is_copy || is_initializer) &&
         !is(&window, window.anchor, "= memcpy memmove mempcpy memset"))
@@ -264,6 +316,12 @@ char *expression_name_result(const Source *source, uint32_t line, uint32_t colum
     Window window;
     if (!open_window(&window, source, line, column))
         return NULL;
+    /* g++ places a call or a `new` at one of its brackets. */
+    if (is(&window, window.anchor, ") ]"))
+        window.anchor = partner(&window, window.anchor);
+    if (is(&window, window.anchor, "( [") && (has_kind(&window, window.anchor - 1, TOKEN_NAME) ||
+                                              has_kind(&window, window.anchor - 1, TOKEN_TYPE)))
+        window.anchor--;
     Extent extent = {window.anchor, primary_end(&window, window.anchor)};
     find_target(&window, extent.first, &extent);
     return spell(&window, extent);

@@ -7,6 +7,15 @@
 
 #include "debuginfo/source.h"
 
+typedef enum {
+    POSITION_CLANG,
+    /* gcc places a subscript at its last bracket, a member at the dot or arrow, and a call at its
+     * name or bracket. It gives a plain variable, or an access that it has moved, the position of
+     * some operator, at which no expression is found. */
+    POSITION_GCC,
+    POSITION_STATEMENT, /* gfortran's: only the line counts */
+} PositionStyle;
+
 /* What the code tells about a reference, beyond its position. */
 typedef struct {
     /* How many subscripts are applied to the loaded value: in `a[i][j]` through row pointers, both
@@ -14,6 +23,7 @@ typedef struct {
     uint32_t later_subscripts;
     bool is_write;
     bool is_copy; /* a struct copy, memcpy or memset */
+    PositionStyle style;
 } ExpressionHint;
 
 typedef struct {

@@ -34,8 +34,30 @@ static GArray *find_line_starts(const char *text)
     return starts;
 }
 
+char *source_from_utf16(const char *bytes, size_t length, size_t *new_length)
+{
+    if (length < 4)
+        return NULL;
+    const bool has_mark = memcmp(bytes, "\xFF\xFE", 2) == 0 || memcmp(bytes, "\xFE\xFF", 2) == 0;
+    /* Without a mark, the zeros tell: source code starts with ASCII. */
+    const bool is_little = bytes[0] && !bytes[1] && bytes[2] && !bytes[3];
+    const bool is_big = !bytes[0] && bytes[1] && !bytes[2] && bytes[3];
+    if (!has_mark && !is_little && !is_big)
+        return NULL;
+    const char *encoding = has_mark ? "UTF-16" : is_little ? "UTF-16LE" : "UTF-16BE";
+    /* An editor that knows no better ends the file with a one-byte line feed. */
+    return g_convert(bytes, (gssize)(length - length % 2), "UTF-8", encoding, NULL, new_length,
+                     NULL);
+}
+
 Source *source_new(const char *bytes, size_t length)
 {
+    size_t recoded_length = 0;
+    g_autofree char *recoded = source_from_utf16(bytes, length, &recoded_length);
+    if (recoded) {
+        bytes = recoded;
+        length = recoded_length;
+    }
     Source *source = g_new0(Source, 1);
     const size_t mark_length = strlen(byte_order_mark);
     source->had_byte_order_mark =
@@ -170,4 +192,22 @@ char *source_absolute_path(const char *directory, const char *name)
     /* Only the file system knows where ".." leads from a linked folder. */
     g_autofree char *real = strstr(spelled, "../") ? realpath(spelled, NULL) : NULL;
     return g_canonicalize_filename(real ? real : spelled, NULL);
+}
+
+bool source_is_system_header(const char *path)
+{
+    static const char *const folders[] = {"/include/c++/", "/lib/clang/", "/lib/gcc/"};
+    for (size_t i = 0; i < G_N_ELEMENTS(folders); i++)
+        if (strstr(path, folders[i]))
+            return true;
+    return below(path, "/usr/include") || below(path, "/usr/local/include");
+}
+
+bool source_is_fortran(const char *path)
+{
+    static const char *const endings[] = {".f",   ".for", ".ftn", ".fpp", ".f77",
+                                          ".f90", ".f95", ".f03", ".f08", NULL};
+    const char *dot = strrchr(path, '.');
+    g_autofree char *ending = g_ascii_strdown(dot ? dot : "", -1);
+    return g_strv_contains(endings, ending);
 }

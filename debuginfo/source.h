@@ -22,7 +22,10 @@ typedef struct {
     uint32_t end_line, end_column;
 } Span;
 
-/* Decodes a file's bytes: UTF-8, or else Latin-1; LF, CRLF or CR. */
+/* The bytes as UTF-8 without a byte-order mark, if they are UTF-16; else NULL. */
+char *source_from_utf16(const char *bytes, size_t length, size_t *new_length);
+
+/* Decodes a file's bytes: UTF-16, UTF-8, or else Latin-1; LF, CRLF or CR. */
 Source *source_new(const char *bytes, size_t length);
 Source *source_read(const char *path, GError **error);
 void source_free(Source *source);
@@ -51,3 +54,7 @@ char *source_display_path(const char *absolute_path);
 
 /* One absolute path for a file, however a compiler spelled it. */
 char *source_absolute_path(const char *directory, const char *name);
+
+/* Both go by the absolute path. */
+bool source_is_system_header(const char *path);
+bool source_is_fortran(const char *path);

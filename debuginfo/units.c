@@ -4,9 +4,10 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <string.h>
 #include <unistd.h>
 
-enum { MAX_NESTING = 200 };
+enum { MAX_NESTING = 200, MAX_ORIGINS = 8 };
 
 /* Before version 5, file numbers start at 1. */
 static void read_files(Reader *reader, Dwarf_Die unit)
@@ -44,6 +45,7 @@ static void read_row(Reader *reader, Dwarf_Line line)
         !reader_ok(reader, dwarf_lineoff_b(line, &column, &reader->error)) ||
         !reader_ok(reader, dwarf_lineendsequence(line, &ends, &reader->error)))
         return;
+    file = DWARF_ROW_FILE(file, reader->is_from_gcc);
     GArray *rows = reader->binary->rows;
     /* A row that covers no code would otherwise outlive the end of its sequence. */
     while (rows->len > 0 && g_array_index(rows, LineRow, rows->len - 1).address == address &&
@@ -70,10 +72,55 @@ static void read_line_table(Reader *reader, Dwarf_Die unit)
     dwarf_srclines_dealloc_b(context);
 }
 
+static bool is_region(const char *name)
+{
+    return strstr(name, "._omp_fn.") != NULL;
+}
+
+/* A definition is named where it is declared, which may come later in the unit. */
+static const char *full_name(Reader *reader, Dwarf_Die die)
+{
+    const char *name = g_hash_table_lookup(reader->full_names, die_offset(reader, die));
+    g_auto(Dwarf_Die) origin = die_origin(reader, die);
+    for (uint32_t hops = 0; origin && hops < MAX_ORIGINS; hops++) {
+        const char *declared = g_hash_table_lookup(reader->full_names, die_offset(reader, origin));
+        name = declared ? declared : name;
+        Dwarf_Die next = die_origin(reader, origin);
+        die_free(origin);
+        origin = next;
+    }
+    return name ? name : die_name(reader, die);
+}
+
+/* Notes the full names of the functions in a namespace, class or function called `outer`. */
+static void name_functions(Reader *reader, Dwarf_Die parent, const char *outer, uint32_t depth)
+{
+    if (depth > MAX_NESTING)
+        return;
+    for (Dwarf_Die die = die_first_child(reader, parent); die; die = die_next(reader, die)) {
+        const Dwarf_Half tag = die_tag(reader, die);
+        if (tag != DW_TAG_subprogram && tag != DW_TAG_namespace && tag != DW_TAG_class_type &&
+            tag != DW_TAG_structure_type && tag != DW_TAG_union_type && tag != DW_TAG_lexical_block)
+            continue;
+        const char *own = tag == DW_TAG_subprogram ? full_name(reader, die) : die_name(reader, die);
+        const char *name = *own && !is_region(own) ? own : outer;
+        if (*outer && name != outer) {
+            g_autofree char *joined = g_strconcat(outer, "::", own, NULL);
+            name = reader_intern(reader, joined);
+        }
+        if (tag == DW_TAG_subprogram && *outer)
+            g_hash_table_insert(reader->full_names, die_offset(reader, die),
+                                g_string_chunk_insert_const(reader->binary->strings, name));
+        name_functions(reader, die, name, depth + 1);
+    }
+}
+
 static uint32_t read_function(Reader *reader, Dwarf_Die die, uint32_t caller)
 {
     const Function function = {
-        die_name(reader, die),
+        full_name(reader, die),
+        die_declaration(reader, die),
+        is_region(die_name(reader, die)),
         caller,
         {reader_file(reader, die_number(reader, die, DW_AT_call_file, UINT64_MAX)),
          (uint32_t)die_number(reader, die, DW_AT_call_line, 0),
@@ -151,8 +198,14 @@ static void read_units(Reader *reader)
             continue;
         reader->base_address = 0;
         reader_ok(reader, dwarf_lowpc(unit, &reader->base_address, &reader->error));
+        char *producer = NULL;
+        reader->is_from_gcc =
+            reader_ok(reader, dwarf_die_text(unit, DW_AT_producer, &producer, &reader->error)) &&
+            g_str_has_prefix(producer, "GNU ");
         read_files(reader, unit);
         read_line_table(reader, unit);
+        g_hash_table_remove_all(reader->full_names);
+        name_functions(reader, unit, "", 0);
         read_children(reader, unit, CATALOG_NONE, 0);
     }
 }
@@ -175,25 +228,35 @@ static int compare_ranges(const void *left, const void *right)
     return (a->start > b->start) - (a->start < b->start);
 }
 
+/* A function that the compiler made up has no declaration. Its first line stands in. */
+static void place_undeclared_functions(Binary *binary)
+{
+    for (uint32_t i = 0; i < binary->ranges->len; i++) {
+        const CodeRange *range = &g_array_index(binary->ranges, CodeRange, i);
+        Function *function = &g_array_index(binary->functions, Function, range->function);
+        CodePlace place;
+        if (function->declaration.line == 0 && binary_locate(binary, range->start, &place, 1) > 0)
+            function->declaration = (Position){place.position.file, place.position.line, 0};
+    }
+}
+
 static Binary *read_binary(Dwarf_Debug debug)
 {
-    Binary *binary = g_new(Binary, 1);
-    *binary = (Binary){.files = g_ptr_array_new(),
-                       .rows = g_array_new(FALSE, FALSE, sizeof(LineRow)),
-                       .functions = g_array_new(FALSE, FALSE, sizeof(Function)),
-                       .ranges = g_array_new(FALSE, FALSE, sizeof(CodeRange)),
-                       .variables = g_array_new(FALSE, FALSE, sizeof(Variable)),
-                       .structs = g_array_new(FALSE, FALSE, sizeof(StructType)),
-                       .strings = g_string_chunk_new(4096)};
+    Binary *binary = binary_new();
     if (!debug)
         return binary;
     g_autoptr(GHashTable) struct_positions = g_hash_table_new(NULL, NULL);
     g_autoptr(GPtrArray) files = g_ptr_array_new();
-    Reader reader = {
-        .debug = debug, .binary = binary, .struct_positions = struct_positions, .files = files};
+    g_autoptr(GHashTable) full_names = g_hash_table_new(NULL, NULL);
+    Reader reader = {.debug = debug,
+                     .binary = binary,
+                     .struct_positions = struct_positions,
+                     .files = files,
+                     .full_names = full_names};
     read_units(&reader);
     g_array_sort(binary->rows, compare_rows);
     g_array_sort(binary->ranges, compare_ranges);
+    place_undeclared_functions(binary);
     return binary;
 }
 

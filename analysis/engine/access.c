@@ -246,7 +246,8 @@ static void apply_to_blocks(Engine *engine, AddressSpace *space, Event event)
 
 static bool accesses_exist(const Engine *engine, const EngineThread *thread)
 {
-    return !engine->config.watched || scopes_are_watched(&thread->scopes);
+    return !engine->config.watched || thread->runs_watched_inline ||
+           scopes_are_watched(&thread->scopes);
 }
 
 /* Handles every event but a valid plain access. Returns false if the event is invalid. */
@@ -257,7 +258,7 @@ static bool apply(Engine *engine, EngineThread *thread, Event event)
     switch (event_kind(event)) {
     case EVENT_COPY_FROM:
     case EVENT_COPY_TO:
-        if (id >= config->reference_count)
+        if (id >= config->reference_count || event_size(event) > thread->longest_range)
             return false;
         if (event_kind(event) == EVENT_COPY_FROM)
             thread->copy_source = event;
@@ -275,7 +276,7 @@ static bool apply(Engine *engine, EngineThread *thread, Event event)
         if (id >= config->scope_count)
             return false;
         scopes_apply(&thread->scopes, &engine->memory, event, thread->recency.latest,
-                     config->watched && config->watched[id]);
+                     config->watched && (config->watched[id] || thread->runs_watched_inline));
         return true;
     case EVENT_ALLOCATE:
     case EVENT_ADOPT:
@@ -284,9 +285,20 @@ static bool apply(Engine *engine, EngineThread *thread, Event event)
             return false;
         apply_to_blocks(engine, thread->space, event);
         return true;
+    case EVENT_WATCH:
+        thread->runs_watched_inline = event_size(event) == 1;
+        return event_size(event) <= 1;
     default:
         return false;
     }
+}
+
+static void count_ignored(Locality *locality, Event event)
+{
+    if (event_id(event) == EVENT_NO_ID && event_kind(event) <= EVENT_FREE)
+        locality->unnamed_events++;
+    else
+        locality->invalid_events++;
 }
 
 void access_feed(Engine *engine, EngineThread *thread, const Event *events, size_t count)
@@ -298,11 +310,13 @@ void access_feed(Engine *engine, EngineThread *thread, const Event *events, size
         /* Read once: the events may lie in memory that the program can still write. */
         const volatile Event *shared = &events[i];
         const Event event = {shared->address, shared->tag};
-        if (event_kind(event) == EVENT_ACCESS && event_id(event) < reference_count) {
+        if (event_kind(event) == EVENT_ACCESS && event_id(event) < reference_count &&
+            event_size(event) <= thread->longest_range) {
             for (Range range = range_of(event); exist && range.size > 0;)
                 advance(engine, thread, &range);
         } else {
-            engine->locality.invalid_events += !apply(engine, thread, event);
+            if (!apply(engine, thread, event))
+                count_ignored(&engine->locality, event);
             exist = accesses_exist(engine, thread);
         }
     }

@@ -2,6 +2,7 @@
 #include "engine/thread.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* The arguments of a piece of guarded work. */
 typedef struct {
@@ -29,6 +30,7 @@ static void set_up(Engine *engine, const Work *work)
     Locality *locality = &engine->locality;
     locality->geometry = engine->config.geometry;
     locality->reference_count = engine->config.reference_count;
+    engine->reference_capacity = locality->reference_count;
     locality->references =
         memory_zeroed(&engine->memory, locality->reference_count, sizeof(Counts));
     bins_init(&locality->bins, engine->cache_lines);
@@ -47,6 +49,28 @@ Engine *engine_new(const EngineConfig *config)
     return engine;
 }
 
+static void extend(Engine *engine, const Work *work)
+{
+    (void)work;
+    Locality *locality = &engine->locality;
+    const uint32_t old = engine->reference_capacity;
+    if (engine->config.reference_count > old) {
+        const uint32_t capacity = 2 * engine->config.reference_count;
+        locality->references =
+            memory_resize(&engine->memory, locality->references, capacity, sizeof(Counts));
+        memset(locality->references + old, 0, (capacity - old) * sizeof(Counts));
+        timeline_extend(&locality->timeline, &engine->memory, old, capacity);
+        engine->reference_capacity = capacity;
+    }
+    locality->reference_count = engine->config.reference_count;
+}
+
+void engine_extend(Engine *engine, const EngineConfig *config)
+{
+    engine->config = *config;
+    guarded(engine, extend, (Work){0});
+}
+
 static void start(Engine *engine, const Work *work)
 {
     Memory *memory = &engine->memory;
@@ -58,6 +82,7 @@ static void start(Engine *engine, const Work *work)
     thread->space =
         work->sibling ? work->sibling->space : memory_zeroed(memory, 1, sizeof(AddressSpace));
     thread->space->thread_count++;
+    thread->longest_range = UINT64_MAX;
     lines_init(&thread->lines, memory);
     recency_restart(&thread->recency, memory, 0);
     stays_init(&thread->stays, geometry.line_size);
@@ -93,6 +118,23 @@ static void feed(Engine *engine, const Work *work)
 void engine_feed(Engine *engine, EngineThread *thread, const Event *events, size_t count)
 {
     guarded(engine, feed, (Work){.thread = thread, .events = events, .count = count});
+}
+
+void engine_limit_ranges(EngineThread *thread, uint64_t size)
+{
+    if (thread)
+        thread->longest_range = size;
+}
+
+void engine_enter_region(Engine *engine, EngineThread *thread)
+{
+    if (!thread)
+        return;
+    bool is_watched = false;
+    for (const EngineThread *other = engine->threads; other; other = other->next)
+        is_watched |= other != thread && other->space == thread->space &&
+                      scopes_are_watched_outside_regions(&other->scopes);
+    scopes_mark_region(&thread->scopes, is_watched);
 }
 
 static void close_stays(Engine *engine, const Work *work)

@@ -37,6 +37,9 @@ typedef struct {
 Engine *engine_new(const EngineConfig *config);
 void engine_free(Engine *engine);
 
+/* Takes a configuration that differs only by having more references, scopes or objects. */
+void engine_extend(Engine *engine, const EngineConfig *config);
+
 /* The first thread of a new process. */
 EngineThread *engine_start_process(Engine *engine);
 /* Another thread of the process that `sibling` is in: they share their data objects. */
@@ -45,6 +48,13 @@ EngineThread *engine_start_thread(Engine *engine, EngineThread *sibling);
 EngineThread *engine_fork(Engine *engine, const EngineThread *parent);
 
 void engine_feed(Engine *engine, EngineThread *thread, const Event *events, size_t count);
+
+/* From now on, the thread's accesses and copies of more bytes than this are invalid. */
+void engine_limit_ranges(EngineThread *thread, uint64_t size);
+
+/* Says that the thread's innermost call is its share of a parallel region. That call is watched if
+ * the thread that began the region was. The other threads must have been fed up to now. */
+void engine_enter_region(Engine *engine, EngineThread *thread);
 
 /* Closes the thread's stays and frees it. */
 void engine_end_thread(Engine *engine, EngineThread *thread);

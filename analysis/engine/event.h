@@ -32,6 +32,8 @@ typedef enum {
     EVENT_ADOPT,
     /* The block at `address` is released. */
     EVENT_FREE,
+    /* Inlined code of a watched function begins if `size` is 1, and ends if it is 0. */
+    EVENT_WATCH,
 } EventKind;
 
 enum {

@@ -46,5 +46,6 @@ typedef struct {
     uint32_t step_count;
 
     uint32_t thread_count;   /* those that made an access */
-    uint64_t invalid_events; /* ignored, because their kind or id does not exist */
+    uint64_t invalid_events; /* ignored, because their kind, id or size cannot be */
+    uint64_t unnamed_events; /* ignored, because their id is EVENT_NO_ID */
 } Locality;

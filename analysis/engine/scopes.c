@@ -45,7 +45,7 @@ static void resume_call(Scopes *scopes, Event event)
 void scopes_apply(Scopes *scopes, Memory *memory, Event event, uint32_t latest_stamp,
                   bool is_watched)
 {
-    ActiveScope scope = {event.address, event_id(event), latest_stamp, 0, is_watched};
+    ActiveScope scope = {event.address, event_id(event), latest_stamp, 0, is_watched, false};
     switch (event_kind(event)) {
     case EVENT_CALL:
         push(scopes, memory, scope);
@@ -78,6 +78,22 @@ uint32_t scopes_carrier(const Scopes *scopes, uint32_t stamp)
             newer = middle;
     }
     return older > 0 ? scopes->items[older - 1].id : EVENT_NO_ID;
+}
+
+void scopes_mark_region(Scopes *scopes, bool is_watched)
+{
+    if (scopes->count == 0)
+        return;
+    scopes->items[scopes->count - 1].is_region = true;
+    scopes->items[scopes->count - 1].is_watched |= is_watched;
+}
+
+bool scopes_are_watched_outside_regions(const Scopes *scopes)
+{
+    size_t depth = 0;
+    while (depth < scopes->count && !scopes->items[depth].is_region)
+        depth++;
+    return depth > 0 && scopes->items[depth - 1].is_watched;
 }
 
 void scopes_inherit(Scopes *child, Memory *memory, const Scopes *parent)

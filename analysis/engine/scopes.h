@@ -13,6 +13,7 @@ typedef struct {
     uint32_t entered; /* the last stamp given out before it began */
     uint32_t loops;   /* of its own call, up to and including itself: 0 for the call */
     bool is_watched;  /* it is, or runs inside, a function whose accesses count */
+    bool is_region;   /* it is the thread's share of a parallel region */
 } ActiveScope;
 
 typedef struct {
@@ -33,6 +34,12 @@ static inline bool scopes_are_watched(const Scopes *scopes)
 {
     return scopes->count > 0 && scopes->items[scopes->count - 1].is_watched;
 }
+
+/* Makes the innermost scope a parallel region, and a watched one if `is_watched`. */
+void scopes_mark_region(Scopes *scopes, bool is_watched);
+
+/* Whether the thread is watched or, if it is in parallel regions, was before the first of them. */
+bool scopes_are_watched_outside_regions(const Scopes *scopes);
 
 /* Gives a forked child, which has touched nothing yet, its parent's scopes. */
 void scopes_inherit(Scopes *child, Memory *memory, const Scopes *parent);

@@ -31,7 +31,9 @@ struct EngineThread {
     RecentBlock recent_blocks[RECENT_BLOCKS];
     Event copy_source;     /* waits for its EVENT_COPY_TO */
     uint64_t record_start; /* from the last EVENT_RECORD */
+    uint64_t longest_range;
     bool records_steps;
+    bool runs_watched_inline; /* from the last EVENT_WATCH */
     EngineThread *next;
 };
 
@@ -39,6 +41,7 @@ struct Engine {
     EngineConfig config;
     uint64_t cache_lines;
     uint32_t line_bits;
+    uint32_t reference_capacity;
     size_t exact_histogram_capacity;
     EngineThread *threads;
     bool has_failed;

@@ -24,6 +24,13 @@ void timeline_init(Timeline *timeline, Memory *memory, uint32_t reference_count)
     timeline->next_symbol = timeline->symbols;
 }
 
+void timeline_extend(Timeline *timeline, Memory *memory, uint32_t old_count, uint32_t new_count)
+{
+    timeline->misses = memory_resize(memory, timeline->misses, new_count, sizeof(uint64_t));
+    memset(timeline->misses + old_count, 0, (new_count - old_count) * sizeof(uint64_t));
+    timeline->missers = memory_resize(memory, timeline->missers, new_count, sizeof(uint32_t));
+}
+
 void timeline_clear(Timeline *timeline)
 {
     free(timeline->buckets);

@@ -65,6 +65,8 @@ static inline Outcome symbol_outcome(uint32_t symbol)
 }
 
 void timeline_init(Timeline *timeline, Memory *memory, uint32_t reference_count);
+/* Makes room for more references. */
+void timeline_extend(Timeline *timeline, Memory *memory, uint32_t old_count, uint32_t new_count);
 void timeline_clear(Timeline *timeline);
 void timeline_end_stride(Timeline *timeline);
 

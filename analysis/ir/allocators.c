@@ -6,13 +6,29 @@
 enum { NO = NO_ARGUMENT, MAX_TRACE = 6 };
 
 static const Allocator allocators[] = {
-    {"malloc", 0, NO, NO, NO, NO},        {"calloc", 1, 0, NO, NO, NO},
-    {"realloc", 1, NO, NO, NO, 0},        {"reallocarray", 2, 1, NO, NO, 0},
-    {"aligned_alloc", 1, NO, NO, NO, NO}, {"memalign", 1, NO, NO, NO, NO},
-    {"valloc", 0, NO, NO, NO, NO},        {"posix_memalign", 2, NO, NO, 0, NO},
-    {"strdup", NO, NO, 0, NO, NO},        {"strndup", 1, NO, 0, NO, NO},
-    {"mmap", 1, NO, NO, NO, NO},          {"mmap64", 1, NO, NO, NO, NO},
-    {"free", NO, NO, NO, NO, 0},          {"munmap", NO, NO, NO, NO, 0},
+    {"malloc", 0, NO, NO, NO, NO},
+    {"calloc", 1, 0, NO, NO, NO},
+    {"realloc", 1, NO, NO, NO, 0},
+    {"reallocarray", 2, 1, NO, NO, 0},
+    {"aligned_alloc", 1, NO, NO, NO, NO},
+    {"memalign", 1, NO, NO, NO, NO},
+    {"valloc", 0, NO, NO, NO, NO},
+    {"posix_memalign", 2, NO, NO, 0, NO},
+    {"strdup", NO, NO, 0, NO, NO},
+    {"strndup", 1, NO, 0, NO, NO},
+    {"mmap", 1, NO, NO, NO, NO},
+    {"mmap64", 1, NO, NO, NO, NO},
+    {"free", NO, NO, NO, NO, 0},
+    {"munmap", NO, NO, NO, NO, 0},
+    /* C++'s new and delete */
+    {"_Znwm", 0, NO, NO, NO, NO},
+    {"_Znam", 0, NO, NO, NO, NO},
+    {"_ZnwmSt11align_val_t", 0, NO, NO, NO, NO},
+    {"_ZnamSt11align_val_t", 0, NO, NO, NO, NO},
+    {"_ZdlPv", NO, NO, NO, NO, 0},
+    {"_ZdaPv", NO, NO, NO, NO, 0},
+    {"_ZdlPvm", NO, NO, NO, NO, 0},
+    {"_ZdaPvm", NO, NO, NO, NO, 0},
 };
 
 static LLVMTypeKind kind_of(LLVMValueRef value)

@@ -3,6 +3,7 @@
 
 #include "debuginfo/failure.h"
 #include "ir/llvm_compat.h"
+#include "ir/recode.h"
 
 #include <string.h>
 
@@ -15,7 +16,7 @@ const char *clang_llvm_version(void)
     return LLVM_VERSION_STRING;
 }
 
-static bool check_version(char *path, GError **error)
+bool clang_check_version(char *path, GError **error)
 {
     char option[] = "--version";
     char *arguments[] = {path, option, NULL};
@@ -34,7 +35,7 @@ static bool check_version(char *path, GError **error)
     return true;
 }
 
-static char *find_clang(GError **error)
+char *clang_find(GError **error)
 {
     const char *chosen = g_getenv("REUSEVIEW_CLANG");
     const bool is_chosen = chosen && *chosen;
@@ -48,7 +49,7 @@ static char *find_clang(GError **error)
     else if (!path)
         (void)FAIL(error, "there is no clang on the PATH; install " MATCHING_CLANG
                           ", or name it in REUSEVIEW_CLANG");
-    else if (!check_version(path, error))
+    else if (!clang_check_version(path, error))
         g_clear_pointer(&path, g_free);
     return path;
 }
@@ -56,7 +57,7 @@ static char *find_clang(GError **error)
 Clang *clang_new(const GPtrArray *flags, uint32_t jobs, Monitor *monitor, GError **error)
 {
     g_autoptr(Clang) clang = g_new(Clang, 1);
-    *clang = (Clang){find_clang(error), flags, jobs, NULL, monitor};
+    *clang = (Clang){clang_find(error), flags, jobs, NULL, monitor};
     if (clang->path)
         clang->workspace = workspace_new(error);
     return clang->workspace ? g_steal_pointer(&clang) : NULL;
@@ -69,6 +70,14 @@ void clang_free(Clang *clang)
     workspace_free(clang->workspace);
     g_free(clang->path);
     g_free(clang);
+}
+
+bool clang_has_flag(const Clang *clang, const char *flag)
+{
+    for (uint32_t i = 0; i < clang->flags->len; i++)
+        if (strcmp(clang->flags->pdata[i], flag) == 0)
+            return true;
+    return false;
 }
 
 static void free_task(void *data)
@@ -178,18 +187,9 @@ static void run_job(void *data, void *unused)
 {
     (void)unused;
     Job *job = data;
-    g_autoptr(GPtrArray) arguments = g_ptr_array_new();
-    g_ptr_array_extend(arguments, job->task->arguments, NULL, NULL);
-    g_ptr_array_add(arguments, NULL);
-    g_auto(GStrv) environment =
-        g_environ_setenv(g_get_environ(), "TMPDIR", job->clang->workspace->path, TRUE);
-    g_autoptr(GError) error = NULL;
-    int status = -1;
-    if (!monitor_is_stopped(job->clang->monitor) &&
-        !g_spawn_sync(NULL, (char **)arguments->pdata, environment, G_SPAWN_STDOUT_TO_DEV_NULL,
-                      NULL, NULL, NULL, &job->messages, &status, &error))
-        job->messages = g_strconcat(error->message, "\n", NULL);
-    job->has_succeeded = status == 0;
+    job->has_succeeded = !monitor_is_stopped(job->clang->monitor) &&
+                         recode_and_run(job->task->arguments, job->clang->workspace,
+                                        G_SPAWN_STDOUT_TO_DEV_NULL, &job->messages) == 0;
     g_async_queue_push(job->finished, job);
 }
 

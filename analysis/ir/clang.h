@@ -20,10 +20,16 @@ typedef struct {
     char *failure; /* what to say if it fails */
 } ClangTask;
 
-/* Looks for $REUSEVIEW_CLANG, then clang-N and clang on the PATH. Makes a workspace. */
+/* Looks for $REUSEVIEW_CLANG, then clang-N and clang on the PATH. Returns its path. */
+char *clang_find(GError **error);
+bool clang_check_version(char *path, GError **error);
+
+/* Finds clang, and makes a workspace. */
 Clang *clang_new(const GPtrArray *flags, uint32_t jobs, Monitor *monitor, GError **error);
 void clang_free(Clang *clang);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Clang, clang_free)
+
+bool clang_has_flag(const Clang *clang, const char *flag);
 
 /* An empty list of ClangTasks, which frees them. */
 GPtrArray *clang_new_tasks(void);

@@ -9,8 +9,10 @@
 
 /* From 22 on, clang places a macro's argument at the argument unless it is told otherwise. */
 #if LLVM_VERSION_MAJOR >= 22
-#define LLVM_MACRO_POSITION_FLAGS "-Xclang", "-debug-info-macro-expansion-loc",
+#define LLVM_MACRO_POSITION_OPTION "-debug-info-macro-expansion-loc",
+#define LLVM_MACRO_POSITION_FLAGS "-Xclang", LLVM_MACRO_POSITION_OPTION
 #else
+#define LLVM_MACRO_POSITION_OPTION
 #define LLVM_MACRO_POSITION_FLAGS
 #endif
 

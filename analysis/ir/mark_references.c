@@ -3,6 +3,7 @@
  * A mark follows its access, so one that faults is not counted. */
 #include "ir/addressing.h"
 #include "ir/marker.h"
+#include "ir/openmp.h"
 
 #include <string.h>
 
@@ -17,7 +18,8 @@ static bool is_reference(const Marker *marker, LLVMValueRef address)
 {
     LLVMTypeRef type = LLVMTypeOf(address);
     return LLVMGetTypeKind(type) == LLVMPointerTypeKind && LLVMGetPointerAddressSpace(type) == 0 &&
-           !g_hash_table_contains(marker->register_variables, value_base(address));
+           !g_hash_table_contains(marker->register_variables, value_base(address)) &&
+           !openmp_is_bookkeeping(value_base(address));
 }
 
 static char *make_label(Touch touch)
@@ -141,10 +143,10 @@ static void note_omission(Marker *marker, LLVMValueRef call)
 {
     const Position position = places_instruction(&marker->places, call).position;
     g_autofree char *file = source_display_path(position.file);
-    g_ptr_array_add(marker->catalog->omissions,
-                    g_strdup_printf("the accesses of the masked or gathering vector operation at "
-                                    "%s:%u are left out",
-                                    file, position.line));
+    g_autofree char *sentence = g_strdup_printf(
+        "the accesses of the masked or gathering vector operation at %s:%u are left out", file,
+        position.line);
+    catalog_add_omission(marker->catalog, sentence);
 }
 
 void mark_references(Marker *marker, LLVMValueRef instruction)

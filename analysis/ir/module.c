@@ -2,13 +2,14 @@
 #include "ir/module.h"
 
 #include "debuginfo/failure.h"
+#include "ir/inlining.h"
 
 #include <llvm-c/Analysis.h>
 #include <llvm-c/BitReader.h>
 #include <llvm-c/BitWriter.h>
-#include <llvm-c/DebugInfo.h>
 #include <llvm-c/Transforms/PassBuilder.h>
 #include <string.h>
+#include <unistd.h>
 
 void module_run_passes(LLVMModuleRef module, const char *passes)
 {
@@ -63,26 +64,9 @@ static void prepare_function(LLVMValueRef function)
     }
 }
 
-/* Vector intrinsics such as _mm_load_pd are functions without debug info. Inlined, their accesses
- * get the caller's position. The user's own always_inline functions stay functions. */
-static void inline_builtins(LLVMModuleRef module)
-{
-    g_autoptr(GPtrArray) spared = g_ptr_array_new();
-    FOR_EACH_FUNCTION (function, module) {
-        if (LLVMGetSubprogram(function) &&
-            value_attribute(function, FUNCTION_ITSELF, "alwaysinline")) {
-            value_remove_attribute(function, "alwaysinline");
-            g_ptr_array_add(spared, function);
-        }
-    }
-    module_run_passes(module, "function(mem2reg),always-inline,function(mem2reg)");
-    for (uint32_t i = 0; i < spared->len; i++)
-        function_add_attribute(spared->pdata[i], "alwaysinline");
-}
-
 static void prepare(LLVMModuleRef module)
 {
-    inline_builtins(module);
+    inlining_absorb_library_code(module);
     FOR_EACH_FUNCTION (function, module)
         if (!is_intrinsic(function))
             prepare_function(function);
@@ -132,7 +116,8 @@ LLVMModuleRef module_load(LLVMContextRef context, const char *path, const char *
 
 bool module_save(LLVMModuleRef module, const char *path, GError **error)
 {
-    /* LLVM's own writer would abort on a full disk. */
+    /* LLVM's own writer would abort on a full disk. GLib's does not shorten an old file. */
+    unlink(path);
     LLVMMemoryBufferRef buffer = LLVMWriteBitcodeToMemoryBuffer(module);
     const bool is_saved = g_file_set_contents_full(path, LLVMGetBufferStart(buffer),
                                                    (gssize)LLVMGetBufferSize(buffer),

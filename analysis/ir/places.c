@@ -1,10 +1,12 @@
 /* Reads files, lines and function names from debug metadata. */
 #include "ir/places.h"
 
+#include "ir/openmp.h"
+
 #include <llvm-c/DebugInfo.h>
 
 /* Operands of metadata nodes that the C API has no getter for. */
-enum { SCOPE_PARENT_OPERAND = 1, SUBPROGRAM_NAME_OPERAND = 2 };
+enum { SCOPE_PARENT_OPERAND = 1, SCOPE_NAME_OPERAND = 2 };
 
 void places_init(Places *places, Catalog *catalog)
 {
@@ -21,35 +23,61 @@ static char *copy_text(const char *text, size_t length)
     return g_strndup(length > 0 ? text : "", length);
 }
 
-static const char *file_of(Places *places, LLVMMetadataRef scope)
+char *places_path_of(LLVMMetadataRef scope)
 {
     LLVMMetadataRef file = LLVMDIScopeGetFile(scope);
     if (!file)
-        return "";
-    char *path = g_hash_table_lookup(places->files, file);
-    if (!path) {
+        return g_strdup("");
+    uint32_t length = 0;
+    const char *text = LLVMDIFileGetDirectory(file, &length);
+    g_autofree char *directory = copy_text(text, length);
+    text = LLVMDIFileGetFilename(file, &length);
+    g_autofree char *name = copy_text(text, length);
+    return source_absolute_path(directory, name);
+}
+
+static const char *file_of(Places *places, LLVMMetadataRef scope)
+{
+    LLVMMetadataRef file = LLVMDIScopeGetFile(scope);
+    if (!g_hash_table_contains(places->files, file))
+        g_hash_table_insert(places->files, file, places_path_of(scope));
+    return catalog_intern(places->catalog, g_hash_table_lookup(places->files, file));
+}
+
+static bool is_subprogram(LLVMValueRef node)
+{
+    return LLVMGetMetadataKind(LLVMValueAsMetadata(node)) == LLVMDISubprogramMetadataKind;
+}
+
+/* The function's name after those of its namespaces and classes: see names.h. */
+static char *full_name(LLVMValueRef subprogram)
+{
+    GString *name = g_string_new(NULL);
+    for (LLVMValueRef node = subprogram; node && LLVMIsAMDNode(node);
+         node = node_operand(node, SCOPE_PARENT_OPERAND)) {
+        const LLVMMetadataKind kind = LLVMGetMetadataKind(LLVMValueAsMetadata(node));
+        const bool has_name = is_subprogram(node) || kind == LLVMDINamespaceMetadataKind ||
+                              kind == LLVMDICompositeTypeMetadataKind;
+        LLVMValueRef string = has_name ? node_operand(node, SCOPE_NAME_OPERAND) : NULL;
         uint32_t length = 0;
-        const char *text = LLVMDIFileGetDirectory(file, &length);
-        g_autofree char *directory = copy_text(text, length);
-        text = LLVMDIFileGetFilename(file, &length);
-        g_autofree char *name = copy_text(text, length);
-        path = source_absolute_path(directory, name);
-        g_hash_table_insert(places->files, file, path);
+        const char *text = string ? LLVMGetMDString(string, &length) : NULL;
+        if (length > 0)
+            g_string_prepend_len(g_string_prepend(name, name->len > 0 ? "::" : ""), text, length);
     }
-    return catalog_intern(places->catalog, path);
+    return g_string_free(name, FALSE);
 }
 
 /* The place at that line and column of a lexical scope. */
 static Place place_in(Places *places, LLVMMetadataRef scope, uint32_t line, uint32_t column,
                       LLVMValueRef function)
 {
-    LLVMValueRef node = LLVMMetadataAsValue(LLVMGetTypeContext(LLVMTypeOf(function)), scope);
-    while (node && LLVMGetMetadataKind(LLVMValueAsMetadata(node)) != LLVMDISubprogramMetadataKind)
+    LLVMValueRef home = openmp_home(function);
+    LLVMMetadataRef owner =
+        home != function && LLVMGetSubprogram(home) ? LLVMGetSubprogram(home) : scope;
+    LLVMValueRef node = LLVMMetadataAsValue(LLVMGetTypeContext(LLVMTypeOf(function)), owner);
+    while (node && !is_subprogram(node))
         node = node_operand(node, SCOPE_PARENT_OPERAND);
-    LLVMValueRef string = node_operand(node, SUBPROGRAM_NAME_OPERAND);
-    uint32_t length = 0;
-    const char *text = string ? LLVMGetMDString(string, &length) : NULL;
-    g_autofree char *name = copy_text(text, length);
+    g_autofree char *name = full_name(node);
     return (Place){{file_of(places, scope), line, column},
                    catalog_intern(places->catalog, *name ? name : value_name(function)),
                    node ? LLVMDISubprogramGetLine(LLVMValueAsMetadata(node)) : 0};
@@ -69,8 +97,17 @@ Place places_function(Places *places, LLVMValueRef function)
                    0};
 }
 
+static LLVMMetadataRef users_location(Places *places, LLVMMetadataRef location)
+{
+    for (LLVMMetadataRef at = location; at; at = LLVMDILocationGetInlinedAt(at))
+        if (!source_is_system_header(file_of(places, LLVMDILocationGetScope(at))))
+            return at;
+    return location;
+}
+
 Place places_location(Places *places, LLVMMetadataRef location, LLVMValueRef function)
 {
+    location = users_location(places, location);
     if (!location || LLVMDILocationGetLine(location) == 0)
         return places_function(places, function);
     return place_in(places, LLVMDILocationGetScope(location), LLVMDILocationGetLine(location),

@@ -17,19 +17,51 @@ static bool has_extension(const char *path, const char *const *extensions)
     return dot && g_strv_contains(extensions, dot);
 }
 
+static bool is_cxx(const char *path)
+{
+    static const char *const endings[] = {".cpp", ".cc", ".cxx", ".c++", ".C", ".ii", NULL};
+    return has_extension(path, endings);
+}
+
+static bool is_source(const char *path)
+{
+    static const char *const endings[] = {".c", ".i", ".ll", ".bc", NULL};
+    return has_extension(path, endings) || is_cxx(path);
+}
+
+static bool is_link_input(const char *path)
+{
+    static const char *const endings[] = {".o", ".a", ".so", ".s", ".S", NULL};
+    return has_extension(path, endings);
+}
+
+static bool is_header(const char *path)
+{
+    static const char *const endings[] = {".h", ".hpp", ".hh", ".hxx", NULL};
+    return has_extension(path, endings);
+}
+
+bool program_takes(const char *path)
+{
+    return is_source(path) || is_link_input(path) || is_header(path);
+}
+
 static bool sort_input(Program *program, char *path, GError **error)
 {
-    static const char *const sources[] = {".c", ".i", ".ll", ".bc", NULL};
-    static const char *const link_inputs[] = {".o", ".a", ".so", ".s", ".S", NULL};
     if (access(path, R_OK) != 0)
         return FAIL(error, "cannot read %s: %s", path, g_strerror(errno));
     if (g_file_test(path, G_FILE_TEST_IS_DIR))
         return FAIL(error, "%s is a folder; name the source files in it", path);
-    if (has_extension(path, sources))
+    if (is_source(path))
         g_ptr_array_add(program->sources, path);
-    else if (has_extension(path, link_inputs))
+    else if (is_link_input(path))
         g_ptr_array_add(program->link_inputs, path);
-    else if (!g_str_has_suffix(path, ".h"))
+    else if (source_is_fortran(path))
+        return FAIL(
+            error,
+            "%s is Fortran; build it with reuseview cc --compiler=gfortran, and name the program",
+            path);
+    else if (!is_header(path))
         return FAIL(error,
                     "%s is not a .c, .ll or .bc file; the program's own arguments go after --",
                     path);
@@ -110,5 +142,13 @@ bool program_defines_main(const Program *program)
         if (function && !LLVMIsDeclaration(function))
             return true;
     }
+    return false;
+}
+
+bool program_has_cxx(const Program *program)
+{
+    for (uint32_t i = 0; i < program->sources->len; i++)
+        if (is_cxx(program->sources->pdata[i]))
+            return true;
     return false;
 }

@@ -20,3 +20,7 @@ void program_free(Program *program);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Program, program_free)
 
 bool program_defines_main(const Program *program);
+bool program_has_cxx(const Program *program);
+
+/* Whether the file's name makes it an input for program_compile. */
+bool program_takes(const char *path);

@@ -2,9 +2,8 @@
 #include "ir/setup.h"
 
 #include "debuginfo/failure.h"
+#include "debuginfo/names.h"
 #include "debuginfo/spelling.h"
-
-#include <string.h>
 
 bool setup_check_function(const Catalog *catalog, const Question *question, GError **error)
 {
@@ -13,7 +12,7 @@ bool setup_check_function(const Catalog *catalog, const Question *question, GErr
     Suggestion suggestion = {.typed = question->function};
     for (uint32_t id = 0; id < catalog->scopes->len; id++) {
         const char *name = catalog_scope(catalog, id)->function;
-        if (strcmp(name, question->function) == 0)
+        if (names_match(name, question->function))
             return true;
         suggestion_consider(&suggestion, name);
     }
@@ -24,25 +23,34 @@ bool setup_check_function(const Catalog *catalog, const Question *question, GErr
                 question->function);
 }
 
-static FieldAccess *list_fields(const Catalog *catalog)
+static FieldAccess field_of(const Catalog *catalog, const CatalogReference *reference)
 {
-    FieldAccess *fields = g_new0(FieldAccess, catalog->references->len);
-    for (uint32_t id = 0; id < catalog->references->len; id++) {
-        const CatalogReference *reference = catalog_reference(catalog, id);
-        if (reference->record != CATALOG_NONE)
-            fields[id] = (FieldAccess){
-                reference->record, catalog_record(catalog, reference->record)->size,
-                reference->offset == CATALOG_NONE ? FIELD_OFFSET_VARIES : reference->offset};
-    }
-    return fields;
+    if (reference->record == CATALOG_NONE)
+        return (FieldAccess){0};
+    return (FieldAccess){reference->record, catalog_record(catalog, reference->record)->size,
+                         reference->offset == CATALOG_NONE ? FIELD_OFFSET_VARIES
+                                                           : reference->offset};
 }
 
-static bool *list_watched(const Catalog *catalog, const char *function)
+/* Extends the tables to the whole catalog. */
+static EngineConfig configure(Setup *setup, const Catalog *catalog)
 {
-    bool *watched = g_new0(bool, catalog->scopes->len + 1);
-    for (uint32_t id = 0; id < catalog->scopes->len; id++)
-        watched[id] = strcmp(catalog_scope(catalog, id)->function, function) == 0;
-    return watched;
+    const char *function = setup->question.function;
+    for (uint32_t id = setup->fields->len; id < catalog->references->len; id++) {
+        const FieldAccess field = field_of(catalog, catalog_reference(catalog, id));
+        g_array_append_val(setup->fields, field);
+    }
+    for (uint32_t id = setup->watched->len; function && id < catalog->scopes->len; id++) {
+        const bool is_watched = names_match(catalog_scope(catalog, id)->function, function);
+        g_array_append_val(setup->watched, is_watched);
+    }
+    return (EngineConfig){.geometry = setup->question.geometry,
+                          .exact_histogram = setup->question.exact_histogram,
+                          .reference_count = MIN(catalog->references->len, EVENT_NO_ID),
+                          .scope_count = MIN(catalog->scopes->len, EVENT_NO_ID),
+                          .object_count = MIN(catalog->objects->len, EVENT_NO_ID),
+                          .fields = (const FieldAccess *)setup->fields->data,
+                          .watched = function ? (const bool *)setup->watched->data : NULL};
 }
 
 static bool fail_for_memory(GError **error)
@@ -54,16 +62,11 @@ static bool fail_for_memory(GError **error)
 Setup *setup_new(const Catalog *catalog, const Question *question, GError **error)
 {
     g_autoptr(Setup) setup = g_new0(Setup, 1);
-    setup->fields = list_fields(catalog);
-    setup->watched = question->function ? list_watched(catalog, question->function) : NULL;
-    setup->engine =
-        engine_new(&(EngineConfig){.geometry = question->geometry,
-                                   .exact_histogram = question->exact_histogram,
-                                   .reference_count = catalog->references->len,
-                                   .scope_count = catalog->scopes->len,
-                                   .object_count = MIN(catalog->objects->len, EVENT_NO_ID),
-                                   .fields = setup->fields,
-                                   .watched = setup->watched});
+    setup->question = *question;
+    setup->fields = g_array_new(FALSE, FALSE, sizeof(FieldAccess));
+    setup->watched = g_array_sized_new(FALSE, FALSE, sizeof(bool), 1);
+    const EngineConfig config = configure(setup, catalog);
+    setup->engine = engine_new(&config);
     if (!setup->engine) {
         fail_for_memory(error);
         return NULL;
@@ -71,13 +74,19 @@ Setup *setup_new(const Catalog *catalog, const Question *question, GError **erro
     return g_steal_pointer(&setup);
 }
 
+void setup_extend(Setup *setup, const Catalog *catalog)
+{
+    const EngineConfig config = configure(setup, catalog);
+    engine_extend(setup->engine, &config);
+}
+
 void setup_free(Setup *setup)
 {
     if (!setup)
         return;
     engine_free(setup->engine);
-    g_free(setup->fields);
-    g_free(setup->watched);
+    g_array_unref(setup->fields);
+    g_array_unref(setup->watched);
     g_free(setup);
 }
 

@@ -14,14 +14,17 @@ typedef struct {
 /* An engine, with the tables that it borrows. */
 typedef struct {
     Engine *engine;
-    FieldAccess *fields;
-    bool *watched;
+    Question question;
+    GArray *fields;  /* FieldAccess */
+    GArray *watched; /* bool */
 } Setup;
 
 /* Fails, and suggests a near name, if the question is about a function that the catalog lacks. */
 bool setup_check_function(const Catalog *catalog, const Question *question, GError **error);
 
 Setup *setup_new(const Catalog *catalog, const Question *question, GError **error);
+/* Catches up with a catalog that has grown. */
+void setup_extend(Setup *setup, const Catalog *catalog);
 void setup_free(Setup *setup);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Setup, setup_free)
 

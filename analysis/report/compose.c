@@ -1,6 +1,8 @@
 /* Composes a report's totals, references and source files, and calls for the other parts. */
 #include "report/composer.h"
 
+#include "debuginfo/originals.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,13 +12,15 @@ uint32_t composer_file(Composer *composer, const char *path)
     if (known)
         return GPOINTER_TO_UINT(known) - 1;
     Report *report = composer->report;
-    g_autofree char *shown = source_display_path(path);
+    g_autoptr(GError) error = NULL;
+    g_autofree char *found = NULL;
+    g_autoptr(Source) source = originals_read(composer->catalog, path, &found, &error);
+    g_autofree char *shown = source_display_path(found ? found : path);
     const uint32_t position = report_need_file(report, shown);
     g_hash_table_insert(composer->files, g_strdup(path), GUINT_TO_POINTER(position + 1));
     ReportFile *file = report_file(report, position);
-    g_autoptr(GError) error = NULL;
     if (!file->source)
-        file->source = source_read(path, &error);
+        file->source = g_steal_pointer(&source);
     if (error)
         report_warn(report, "the source of %s cannot be shown: %s", shown, error->message);
     return position;

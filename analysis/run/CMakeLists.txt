@@ -1,2 +1,3 @@
-add_library(run STATIC build.c drain.c launch.c probe.c run.c)
+add_library(run STATIC
+    build.c drain.c executable.c images.c launch.c link.c manifest.c probe.c run.c sites.c)
 target_link_libraries(run PUBLIC ir)

@@ -1,8 +1,8 @@
 /* Instruments a program's modules, compiles them and links them. */
 #include "run/build.h"
 
-#include "debuginfo/failure.h"
 #include "ir/module.h"
+#include "run/link.h"
 #include "run/probe.h"
 
 #include <string.h>
@@ -34,17 +34,23 @@ static char *executable_path(const Clang *clang, const Program *program)
 char *build_executable(const Clang *clang, const Program *program, const char *runtime,
                        GError **error)
 {
-    if (!g_file_test(runtime, G_FILE_TEST_IS_REGULAR)) {
-        (void)FAIL(error, "the runtime library %s is missing; install reuseview again", runtime);
+    const LinkTarget target = {.is_static = clang_has_flag(clang, "-static") ||
+                                            clang_has_flag(clang, "-static-pie"),
+                               .has_main = true};
+    g_autoptr(GPtrArray) words = link_arguments(runtime, target, error);
+    if (!words)
         return NULL;
-    }
     g_autoptr(GPtrArray) inputs = g_ptr_array_new_with_free_func(g_free);
+    if (program_has_cxx(program))
+        g_ptr_array_add(inputs, g_strdup("--driver-mode=g++"));
+    for (uint32_t i = 0; i < words->len; i++) {
+        g_ptr_array_add(inputs, g_strdup("-Xlinker"));
+        g_ptr_array_add(inputs, g_strdup(words->pdata[i]));
+    }
     if (!compile_modules(clang, program, inputs, error))
         return NULL;
     for (uint32_t i = 0; i < program->link_inputs->len; i++)
         g_ptr_array_add(inputs, g_canonicalize_filename(program->link_inputs->pdata[i], NULL));
-    g_ptr_array_add(inputs, g_strdup(runtime));
-    g_ptr_array_add(inputs, g_strdup("-Wl,--wrap=main"));
 
     g_autofree char *executable = executable_path(clang, program);
     g_autoptr(GPtrArray) tasks = clang_new_tasks();

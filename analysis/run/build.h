@@ -3,7 +3,7 @@
 
 #include "ir/program.h"
 
-/* Instruments, optimizes and links with the runtime library at `runtime`. Returns the path of the
+/* Instruments, optimizes and links with the runtime libraries in `runtime`. Returns the path of the
  * executable, which lies in clang's workspace. */
 char *build_executable(const Clang *clang, const Program *program, const char *runtime,
                        GError **error);

@@ -8,12 +8,14 @@
  *     channel->ring[channel->head % CHANNEL_RING_EVENTS] = event;
  *     channel->head++;
  *
- * where reuseview_turn opens the channel if need be, and waits until the next block is free.
+ * where reuseview_turn opens the channel if need be, and waits until the next block is free. For
+ * all else, a thread puts a question in its channel and waits for the answer.
  * Nothing in here can be trusted by reuseview: the program may write anywhere. */
 #pragma once
 
 #include "engine/event.h"
 
+#include <limits.h>
 #include <linux/futex.h>
 #include <pthread.h>
 #include <stdalign.h>
@@ -25,20 +27,65 @@
 
 /* The environment variable that holds the path of the shared memory. */
 #define SHARED_VARIABLE "REUSEVIEW_SHARED"
-/* The runtime's thread-local pointer to the thread's channel, and its function. */
+/* The runtime's thread-local pointer to the thread's channel, and its functions. */
 #define CHANNEL_SYMBOL "reuseview_channel"
 #define TURN_SYMBOL "reuseview_turn"
+#define VOUCH_SYMBOL "reuseview_vouch"
+#define REGION_SYMBOL "reuseview_enter_region"
 
 enum {
-    SHARED_MAGIC = 0x52560001, /* changes with this layout and with the events */
+    SHARED_MAGIC = 0x52560002, /* changes with these layouts and with the events */
     SHARED_CHANNELS = 1024,
+    SHARED_IDS = 1 << 24,
     CHANNEL_BLOCK_EVENTS = 1 << 12,
     CHANNEL_RING_EVENTS = 1 << 15,
     CHANNEL_NO_PARENT = -1,
+    /* A longer range is taken for damage, unless the thread has vouched for that length. */
+    CHANNEL_PLAIN_RANGE = 4096,
     CACHE_LINE = 64,
 };
 
 typedef enum { CHANNEL_FREE, CHANNEL_CLAIMED, CHANNEL_REQUESTED, CHANNEL_OPEN } ChannelState;
+
+/* An image is an executable or a shared library that reuseview has linked. */
+typedef enum {
+    QUESTION_NONE,
+    /* The image at `path` is loaded with bias `address`, and has `size` bytes of manifests. The
+     * answer is its number, and in `address` the place in Shared.ids of its manifests' ids. */
+    QUESTION_IMAGE,
+    /* The call that returns to `address` in the file of image `image` is for SiteKind `size`. The
+     * answer is an id with the SITE_ flags. */
+    QUESTION_SITE,
+    /* Read all events, then go on from head `address` again. See runtime/signals.c. */
+    QUESTION_REWIND,
+    /* The thread's innermost call is the body of an OpenMP parallel region. */
+    QUESTION_REGION,
+} QuestionKind;
+
+typedef enum {
+    SITE_READ,
+    SITE_WRITE,
+    SITE_COPY_READ,
+    SITE_COPY_WRITE,
+    SITE_ALLOCATION,
+    SITE_FUNCTION, /* it stands for the function that it is in */
+    SITE_CALLER,   /* likewise, for a call that the function makes */
+    SITE_KIND_COUNT,
+} SiteKind;
+
+enum {
+    SITE_IS_KNOWN = 1 << 30,
+    SITE_IS_WATCHED = 1 << 29, /* it lies in an inlined copy of the function of --function */
+    SITE_IS_REGION = 1 << 28,
+    ANSWER_NONE = INT32_MAX,
+};
+
+typedef struct {
+    uint64_t address;
+    uint64_t size;
+    uint32_t image;
+    uint32_t answer;
+} Query;
 
 /* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): each side writes its own lines. */
 typedef struct {
@@ -49,10 +96,13 @@ typedef struct {
     /* Given with the request: */
     uint32_t process; /* the same for the threads of one address space */
     int32_t parent;   /* the channel of the thread that is about to fork this process */
-    uint64_t load_bias;
     /* Given by the thread itself: */
     _Atomic int32_t pid;
-    pthread_mutex_t life; /* see life_begin */
+    pthread_mutex_t life;           /* see life_begin */
+    _Atomic uint64_t longest_range; /* that it has vouched for, as a range_word */
+    _Atomic uint32_t question;
+    Query query;
+    char path[PATH_MAX];
     alignas(CACHE_LINE) Event ring[CHANNEL_RING_EVENTS];
 } Channel;
 
@@ -63,11 +113,28 @@ typedef struct {
     _Atomic uint32_t channels_used; /* none at or above this was ever claimed */
     _Atomic uint32_t processes;
     _Atomic uint32_t unrecorded_threads;
-    /* The instruction, less the load bias, at which a process last faulted. */
+    _Atomic uint32_t is_damaged; /* a thread has found its channel taken away */
+    uint32_t has_function;       /* --function was given */
+    /* The last process to crash, and the instruction's address in the file of its image. */
     _Atomic int32_t fault_pid;
+    _Atomic int32_t fault_signal;
+    _Atomic uint32_t fault_image;
     _Atomic uint64_t fault_address;
     Channel channels[SHARED_CHANNELS];
+    uint32_t ids[SHARED_IDS];
 } Shared;
+
+/* A size with a checksum in the bits that an event has no room for. */
+static inline uint64_t range_word(uint64_t size)
+{
+    return size << EVENT_SIZE_SHIFT |
+           size * UINT64_C(0x9E3779B97F4A7C15) >> (64 - EVENT_SIZE_SHIFT);
+}
+
+static inline uint64_t range_of_word(uint64_t word)
+{
+    return word >> EVENT_SIZE_SHIFT;
+}
 
 /* Locks a robust mutex for good. The kernel marks it when the thread exits, execs or is killed. */
 static inline void life_begin(pthread_mutex_t *life)

@@ -2,7 +2,6 @@
 #include "run/drain.h"
 
 #include "debuginfo/failure.h"
-#include "run/channel.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -24,11 +23,22 @@ typedef struct {
     uint64_t tail;
     uint32_t process;
     int64_t opened_at;
+    uint64_t longest_range;
 } Reader;
+
+/* Keeps the data objects of a process whose threads have all ended, for those still to record. */
+typedef struct {
+    uint32_t process;
+    pid_t pid;
+    EngineThread *thread;
+} Heir;
 
 struct Drain {
     Engine *engine;
-    const GArray *globals;
+    Images *images;
+    GArray *id_places; /* by image: where its ids are in the shared memory */
+    uint32_t ids_used;
+    GArray *heirs;
     int file;
     char *path;
     Shared *shared;
@@ -37,7 +47,7 @@ struct Drain {
     DrainSummary summary;
 };
 
-Drain *drain_new(Engine *engine, const GArray *globals, GError **error)
+Drain *drain_new(Engine *engine, Images *images, bool has_function, GError **error)
 {
     const int file = memfd_create("reuseview", MFD_CLOEXEC | MFD_ALLOW_SEALING);
     void *memory = MAP_FAILED;
@@ -53,12 +63,15 @@ Drain *drain_new(Engine *engine, const GArray *globals, GError **error)
     }
     Drain *drain = g_new0(Drain, 1);
     drain->engine = engine;
-    drain->globals = globals;
+    drain->images = images;
+    drain->id_places = g_array_new(FALSE, FALSE, sizeof(uint32_t));
+    drain->heirs = g_array_new(FALSE, FALSE, sizeof(Heir));
     drain->file = file;
     /* A path, unlike a descriptor, survives a program that closes all its files. */
     drain->path = g_strdup_printf("/proc/%d/fd/%d", getpid(), file);
     drain->shared = memory;
     drain->shared->magic = SHARED_MAGIC;
+    drain->shared->has_function = has_function;
     return drain;
 }
 
@@ -68,6 +81,8 @@ void drain_free(Drain *drain)
         return;
     munmap(drain->shared, sizeof(Shared));
     close(drain->file);
+    g_array_unref(drain->id_places);
+    g_array_unref(drain->heirs);
     g_free(drain->path);
     g_free(drain);
 }
@@ -75,6 +90,14 @@ void drain_free(Drain *drain)
 const char *drain_path(const Drain *drain)
 {
     return drain->path;
+}
+
+static void update_longest_range(Reader *reader, const Channel *channel)
+{
+    const uint64_t word = atomic_load(&channel->longest_range);
+    if (word == range_word(range_of_word(word)))
+        reader->longest_range = MAX(reader->longest_range, range_of_word(word));
+    engine_limit_ranges(reader->thread, MAX(reader->longest_range, CHANNEL_PLAIN_RANGE));
 }
 
 /* Feeds the engine what the channel holds now. */
@@ -87,6 +110,7 @@ static void read_channel(Drain *drain, uint32_t index)
         drain->summary.is_damaged = true;
         reader->tail = head;
     }
+    update_longest_range(reader, channel);
     do {
         const uint64_t block_left = CHANNEL_BLOCK_EVENTS - reader->tail % CHANNEL_BLOCK_EVENTS;
         const uint64_t count = MIN(head - reader->tail, block_left);
@@ -101,59 +125,145 @@ static void read_channel(Drain *drain, uint32_t index)
     } while (reader->tail != head);
 }
 
+static void read_all_channels(Drain *drain)
+{
+    for (uint32_t i = 0; i < drain->reader_count; i++)
+        if (drain->readers[i].is_open)
+            read_channel(drain, i);
+}
+
+/* Another thread of that process, or NULL. */
+static EngineThread *find_sibling(const Drain *drain, uint32_t index, uint32_t process)
+{
+    for (uint32_t i = 0; i < drain->reader_count; i++)
+        if (i != index && drain->readers[i].is_open && drain->readers[i].process == process)
+            return drain->readers[i].thread;
+    return NULL;
+}
+
 static void close_channel(Drain *drain, uint32_t index)
 {
     Channel *channel = &drain->shared->channels[index];
-    engine_end_thread(drain->engine, drain->readers[index].thread);
+    const Reader *reader = &drain->readers[index];
+    if (!find_sibling(drain, index, reader->process)) {
+        const Heir heir = {reader->process, atomic_load(&channel->pid),
+                           engine_start_thread(drain->engine, reader->thread)};
+        g_array_append_val(drain->heirs, heir);
+    }
+    engine_end_thread(drain->engine, reader->thread);
     drain->readers[index] = (Reader){0};
     memset(&channel->life, 0, sizeof channel->life);
     atomic_store(&channel->head, 0);
     atomic_store(&channel->tail, 0);
     atomic_store(&channel->pid, 0);
+    atomic_store(&channel->longest_range, 0);
+    atomic_store(&channel->question, QUESTION_NONE);
     atomic_store(&channel->state, CHANNEL_FREE);
 }
 
-static bool has_sibling(const Drain *drain, uint32_t index, uint32_t process, uint32_t *sibling)
+/* The heir of that process, or NULL. Those of processes that have ended are dropped. */
+static EngineThread *take_heir(Drain *drain, uint32_t process)
 {
-    for (*sibling = 0; *sibling < drain->reader_count; ++*sibling)
-        if (*sibling != index && drain->readers[*sibling].is_open &&
-            drain->readers[*sibling].process == process)
-            return true;
-    return false;
+    EngineThread *thread = NULL;
+    for (uint32_t i = drain->heirs->len; i-- > 0;) {
+        const Heir heir = g_array_index(drain->heirs, Heir, i);
+        if (heir.process == process && !thread)
+            thread = heir.thread;
+        else if (heir.pid <= 0 || getpgid(heir.pid) < 0)
+            engine_end_thread(drain->engine, heir.thread);
+        else
+            continue;
+        g_array_remove_index_fast(drain->heirs, i);
+    }
+    return thread;
 }
 
 static EngineThread *start_thread(Drain *drain, uint32_t index, uint32_t process)
 {
-    const Channel *channel = &drain->shared->channels[index];
-    const uint32_t parent = (uint32_t)channel->parent;
-    uint32_t sibling = 0;
+    const uint32_t parent = (uint32_t)drain->shared->channels[index].parent;
+    EngineThread *heir = take_heir(drain, process);
+    if (heir)
+        return heir;
     if (parent < SHARED_CHANNELS && drain->readers[parent].is_open)
         return engine_fork(drain->engine, drain->readers[parent].thread);
-    if (has_sibling(drain, index, process, &sibling))
-        return engine_start_thread(drain->engine, drain->readers[sibling].thread);
-    EngineThread *thread = engine_start_process(drain->engine);
-    for (uint32_t i = 0; i < drain->globals->len; i++) {
-        Event global = g_array_index(drain->globals, Event, i);
-        global.address += channel->load_bias;
-        engine_feed(drain->engine, thread, &global, 1);
-    }
-    return thread;
+    EngineThread *sibling = find_sibling(drain, index, process);
+    return sibling ? engine_start_thread(drain->engine, sibling)
+                   : engine_start_process(drain->engine);
 }
 
 /* All that happened before the request is read first, so the new thread finds its data objects,
  * and a forked process its parent's state. */
 static void open_channel(Drain *drain, uint32_t index)
 {
-    for (uint32_t i = 0; i < drain->reader_count; i++)
-        if (drain->readers[i].is_open)
-            read_channel(drain, i);
-    Channel *channel = &drain->shared->channels[index];
-    const uint32_t process = channel->process;
+    read_all_channels(drain);
+    const uint32_t process = drain->shared->channels[index].process;
     drain->readers[index] = (Reader){.is_open = true,
                                      .thread = start_thread(drain, index, process),
                                      .process = process,
                                      .opened_at = g_get_monotonic_time()};
     drain->summary.threads++;
+}
+
+/* Puts the image's ids in the shared memory. Returns false if there is no room. */
+static bool publish_ids(Drain *drain, const LoadedImage *image, uint64_t *place)
+{
+    if (image->number == drain->id_places->len) {
+        g_array_append_val(drain->id_places, drain->ids_used);
+        drain->ids_used = MIN(drain->ids_used + image->ids->len, SHARED_IDS);
+    }
+    *place = g_array_index(drain->id_places, uint32_t, image->number);
+    if (image->ids->len > SHARED_IDS - *place)
+        return false;
+    for (uint32_t i = 0; i < image->ids->len; i++)
+        drain->shared->ids[*place + i] = g_array_index(image->ids, uint32_t, i);
+    return true;
+}
+
+static uint32_t add_image(Drain *drain, uint32_t index, Query *query)
+{
+    g_autofree char *path = g_strndup(drain->shared->channels[index].path, PATH_MAX);
+    const LoadedImage *image = images_load(drain->images, path, query->size);
+    const uint64_t bias = query->address;
+    if (!image || !publish_ids(drain, image, &query->address))
+        return ANSWER_NONE;
+    for (uint32_t i = 0; i < image->globals->len; i++) {
+        Event global = g_array_index(image->globals, Event, i);
+        global.address += bias;
+        engine_feed(drain->engine, drain->readers[index].thread, &global, 1);
+    }
+    return image->number;
+}
+
+/* The channel has been read to its end. */
+static void answer(Drain *drain, uint32_t index, uint32_t question)
+{
+    Channel *channel = &drain->shared->channels[index];
+    Reader *reader = &drain->readers[index];
+    Query query = channel->query;
+    query.answer = 0;
+    switch (question) {
+    case QUESTION_IMAGE:
+        read_all_channels(drain);
+        query.answer = add_image(drain, index, &query);
+        break;
+    case QUESTION_SITE:
+        query.answer = images_identify_site(drain->images, query.image, query.address, query.size);
+        break;
+    case QUESTION_REWIND:
+        reader->tail = query.address;
+        atomic_store(&channel->head, reader->tail);
+        atomic_store(&channel->tail, (uint32_t)reader->tail);
+        break;
+    case QUESTION_REGION:
+        read_all_channels(drain);
+        engine_enter_region(drain->engine, reader->thread);
+        break;
+    default:
+        drain->summary.is_damaged = true;
+    }
+    channel->query = query;
+    atomic_store(&channel->question, QUESTION_NONE);
+    futex_wake(&channel->question);
 }
 
 static void serve_channel(Drain *drain, uint32_t index)
@@ -166,17 +276,29 @@ static void serve_channel(Drain *drain, uint32_t index)
         atomic_store(&channel->state, CHANNEL_OPEN);
         futex_wake(&channel->state);
     }
-    if (!drain->readers[index].is_open)
+    if (!drain->readers[index].is_open) {
+        /* Its thread, if there is one, must not wait for a reader. */
+        if (state == CHANNEL_OPEN)
+            atomic_store(&channel->state, CHANNEL_CLAIMED);
         return;
+    }
     const bool has_ended = life_has_ended(&channel->life);
+    const uint32_t question = atomic_load(&channel->question);
     read_channel(drain, index);
     if (has_ended)
         close_channel(drain, index);
+    else if (question != QUESTION_NONE)
+        answer(drain, index, question);
 }
 
 static void serve_all(Drain *drain)
 {
     const uint32_t used = atomic_load(&drain->shared->channels_used);
+    /* A count that was overwritten could hide a channel. */
+    if (used < drain->reader_count) {
+        drain->summary.is_damaged = true;
+        atomic_store(&drain->shared->channels_used, SHARED_CHANNELS);
+    }
     drain->reader_count = MAX(drain->reader_count, MIN(used, SHARED_CHANNELS));
     for (uint32_t i = 0; i < drain->reader_count; i++)
         serve_channel(drain, i);
@@ -242,9 +364,12 @@ void drain_kill_writers(Drain *drain)
 DrainSummary drain_finish(Drain *drain)
 {
     serve_all(drain);
-    drain->summary.is_damaged |= drain->shared->magic != SHARED_MAGIC;
+    drain->summary.is_damaged |=
+        drain->shared->magic != SHARED_MAGIC || atomic_load(&drain->shared->is_damaged);
     drain->summary.unrecorded_threads = atomic_load(&drain->shared->unrecorded_threads);
     drain->summary.fault_pid = atomic_load(&drain->shared->fault_pid);
+    drain->summary.fault_signal = atomic_load(&drain->shared->fault_signal);
+    drain->summary.fault_image = atomic_load(&drain->shared->fault_image);
     drain->summary.fault_address = atomic_load(&drain->shared->fault_address);
     return drain->summary;
 }

@@ -1,15 +1,13 @@
-/* reuseview's side of the shared memory: opens channels and feeds their events to the engine. */
+/* reuseview's side of the shared memory: opens channels, feeds their events to the engine and
+ * answers their questions. */
 #pragma once
 
-#include "engine/engine.h"
-
-#include <glib.h>
+#include "run/images.h"
 
 typedef struct Drain Drain;
 
-/* `globals` holds the Events that announce the program's global variables, before the load bias.
- * The drain borrows them and the engine. */
-Drain *drain_new(Engine *engine, const GArray *globals, GError **error);
+/* Borrows the engine and the images. `has_function` says whether --function was given. */
+Drain *drain_new(Engine *engine, Images *images, bool has_function, GError **error);
 void drain_free(Drain *drain);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Drain, drain_free)
 
@@ -28,8 +26,10 @@ void drain_kill_writers(Drain *drain);
 typedef struct {
     uint32_t threads; /* that opened a channel */
     uint32_t unrecorded_threads;
-    bool is_damaged; /* the program wrote over the shared memory */
-    int32_t fault_pid;
+    bool is_damaged;   /* the program wrote over the shared memory */
+    int32_t fault_pid; /* these four are as in Shared */
+    int32_t fault_signal;
+    uint32_t fault_image;
     uint64_t fault_address;
 } DrainSummary;
 

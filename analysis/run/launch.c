@@ -2,13 +2,18 @@
 #include "run/launch.h"
 
 #include "debuginfo/failure.h"
-#include "run/channel.h"
 
 #include <sys/personality.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
 
-enum { CHECK_MICROSECONDS = 2000, GRACE_MICROSECONDS = 200000, QUERY_PERSONALITY = -1 };
+enum {
+    CHECK_MICROSECONDS = 2000,
+    GRACE_MICROSECONDS = 200000,
+    QUERY_PERSONALITY = -1,
+    /* How long a child that outlives the program, and does not record, has to begin to. */
+    ORPHAN_MICROSECONDS = 2000000,
+};
 
 static void prepare_child(void *data)
 {
@@ -29,10 +34,41 @@ static bool spawn(Launch launch, const Drain *drain, GPid *pid, GError **error)
     g_ptr_array_add(words, NULL);
     g_auto(GStrv) environment =
         g_environ_setenv(g_get_environ(), SHARED_VARIABLE, drain_path(drain), TRUE);
-    return g_spawn_async(NULL, (char **)words->pdata, environment,
-                         G_SPAWN_DO_NOT_REAP_CHILD | G_SPAWN_CHILD_INHERITS_STDIN |
-                             G_SPAWN_LEAVE_DESCRIPTORS_OPEN,
-                         prepare_child, &launch, pid, error);
+    g_autoptr(GError) fault = NULL;
+    if (g_spawn_async(NULL, (char **)words->pdata, environment,
+                      G_SPAWN_DO_NOT_REAP_CHILD | G_SPAWN_CHILD_INHERITS_STDIN |
+                          G_SPAWN_LEAVE_DESCRIPTORS_OPEN,
+                      prepare_child, &launch, pid, &fault))
+        return true;
+    if (g_error_matches(fault, G_SPAWN_ERROR, G_SPAWN_ERROR_NOENT))
+        return FAIL(error,
+                    "cannot run %s: its interpreter is missing; check a script's first line, and "
+                    "that its lines do not end with CRLF",
+                    launch.executable);
+    return FAIL(error, "cannot run %s: %s", launch.executable, fault->message);
+}
+
+/* The pids of reuseview's children, as text. */
+static GStrv list_children(void)
+{
+    g_autofree char *path = g_strdup_printf("/proc/self/task/%d/children", getpid());
+    g_autofree char *text = NULL;
+    return g_strsplit(g_file_get_contents(path, &text, NULL, NULL) ? g_strstrip(text) : "", " ",
+                      -1);
+}
+
+/* Reaps the processes that the program has left to reuseview, and says whether any still runs. */
+static bool reap_orphans(GStrv bystanders, pid_t program)
+{
+    g_auto(GStrv) children = list_children();
+    bool has_any = false;
+    for (char **child = children; *child; child++) {
+        const pid_t pid = (pid_t)g_ascii_strtoll(*child, NULL, 10);
+        /* One that has just ended may have left orphans that the list lacks. */
+        if (pid > 0 && pid != program && !g_strv_contains((const char *const *)bystanders, *child))
+            has_any |= waitpid(pid, NULL, WNOHANG) >= 0;
+    }
+    return has_any;
 }
 
 static void show_progress(Monitor *monitor, const Engine *engine, bool is_running)
@@ -49,12 +85,14 @@ bool launch_and_drain(const Launch *launch, Drain *drain, const Engine *engine, 
     *ending = (Ending){0};
     /* Children that outlive the program stay descendants of reuseview. */
     prctl(PR_SET_CHILD_SUBREAPER, 1);
+    g_auto(GStrv) bystanders = list_children();
     if (!spawn(*launch, drain, &ending->pid, error))
         return false;
 
     bool is_running = true;
     int64_t next_check = 0;
     int64_t kill_time = INT64_MAX;
+    int64_t last_busy = g_get_monotonic_time();
     uint64_t shown = 0;
     for (;;) {
         drain_step(drain);
@@ -71,7 +109,10 @@ bool launch_and_drain(const Launch *launch, Drain *drain, const Engine *engine, 
                 kill(ending->pid, SIGKILL);
         }
         is_running = is_running && waitpid(ending->pid, &ending->status, WNOHANG) == 0;
-        if (!is_running && !drain_has_writers(drain))
+        const bool has_orphans = reap_orphans(bystanders, ending->pid);
+        if (is_running || drain_has_writers(drain))
+            last_busy = now;
+        else if (!has_orphans || now - last_busy > ORPHAN_MICROSECONDS || kill_time != INT64_MAX)
             break;
         /* A program that waits, perhaps at a prompt, is left alone with the terminal. */
         if (engine_progress(engine) != shown)

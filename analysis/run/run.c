@@ -1,40 +1,25 @@
-/* Compiles, builds, launches and drains a program, and says how it ended. */
+/* Builds a program if need be, launches and drains it, and says how it ended. */
 #include "run/run.h"
 
 #include "debuginfo/failure.h"
+#include "debuginfo/originals.h"
 #include "run/build.h"
-#include "run/channel.h"
+#include "run/executable.h"
 #include "run/launch.h"
 
 #include <string.h>
 #include <sys/wait.h>
 
+/* A shell's exit status for a command that a signal has killed is this plus its number. */
+enum { SHELL_SIGNAL_BASE = 128, MAX_INLINING = 64 };
+
 struct Run {
     Catalog *catalog;
-    Binary *binary;
+    Images *images;
     Setup *setup;
     GPtrArray *warnings;
     Findings findings;
 };
-
-/* Enters the global variables in the catalog, and returns the events that announce them. */
-static GArray *list_globals(Catalog *catalog, const Binary *binary)
-{
-    GArray *events = g_array_new(FALSE, FALSE, sizeof(Event));
-    for (uint32_t i = 0; i < binary->variables->len; i++) {
-        const Variable *variable = &g_array_index(binary->variables, Variable, i);
-        const uint32_t id =
-            catalog_add_object(catalog, (CatalogObject){.kind = OBJECT_GLOBAL,
-                                                        .position = variable->declaration,
-                                                        .function = variable->function,
-                                                        .name = variable->name,
-                                                        .shape = variable->shape});
-        const Event event = event_make(EVENT_ALLOCATE, id, variable->address, variable->size);
-        if (id < EVENT_NO_ID)
-            g_array_append_val(events, event);
-    }
-    return events;
-}
 
 static G_GNUC_PRINTF(2, 3) void warn(Run *run, const char *format, ...)
 {
@@ -45,15 +30,24 @@ static G_GNUC_PRINTF(2, 3) void warn(Run *run, const char *format, ...)
 }
 
 /* As " at list.c:12 in walk", or "". */
-static char *describe_fault(const Run *run, const Ending *ending, const DrainSummary *summary)
+static char *locate_fault(const Run *run, const DrainSummary *summary)
 {
-    CodePlace place;
-    if (summary->fault_pid != ending->pid ||
-        binary_locate(run->binary, summary->fault_address, &place, 1) == 0 ||
-        place.position.line == 0)
+    const LoadedImage *image = images_get(run->images, summary->fault_image);
+    CodePlace places[MAX_INLINING];
+    const uint32_t count =
+        image ? binary_locate(image->binary, summary->fault_address, places, MAX_INLINING) : 0;
+    const CodePlace *place = count > 0 ? binary_users_place(places, count) : NULL;
+    if (!place || place->position.line == 0)
         return g_strdup("");
-    g_autofree char *file = source_display_path(place.position.file);
-    return g_strdup_printf(" at %s:%u in %s", file, place.position.line, place.function);
+    g_autofree char *file = source_display_path(place->position.file);
+    return g_strdup_printf(" at %s:%u in %s", file, place->position.line, place->function);
+}
+
+static void warn_of_signal(Run *run, const char *victim, int number, const DrainSummary *fault)
+{
+    g_autofree char *where = fault ? locate_fault(run, fault) : g_strdup("");
+    warn(run, "%s was killed by signal SIG%s (%s)%s; the report covers the accesses until then",
+         victim, sigabbrev_np(number) ? sigabbrev_np(number) : "RT", g_strsignal(number), where);
 }
 
 static void note_ending(Run *run, const Ending *ending, const DrainSummary *summary)
@@ -61,50 +55,88 @@ static void note_ending(Run *run, const Ending *ending, const DrainSummary *summ
     run->findings.is_cut_short = ending->was_stopped || WIFSIGNALED(ending->status);
     if (ending->was_stopped) {
         warn(run, "the run was interrupted; the report covers the accesses until then");
-    } else if (WIFSIGNALED(ending->status)) {
-        const int number = WTERMSIG(ending->status);
-        g_autofree char *where = describe_fault(run, ending, summary);
-        warn(run,
-             "the program was killed by signal SIG%s (%s)%s; the report covers the accesses until "
-             "then",
-             sigabbrev_np(number) ? sigabbrev_np(number) : "RT", g_strsignal(number), where);
-    } else if (WEXITSTATUS(ending->status) != 0) {
-        warn(run, "the program exited with status %d", WEXITSTATUS(ending->status));
+        return;
     }
+    const bool child_crashed = summary->fault_pid != ending->pid && summary->fault_signal > 0 &&
+                               summary->fault_signal < NSIG && !summary->is_damaged;
+    if (child_crashed)
+        warn_of_signal(run, "a child process", summary->fault_signal, summary);
+    if (WIFSIGNALED(ending->status))
+        warn_of_signal(run, "the program", WTERMSIG(ending->status),
+                       summary->fault_pid == ending->pid ? summary : NULL);
+    else if (child_crashed &&
+             WEXITSTATUS(ending->status) == SHELL_SIGNAL_BASE + summary->fault_signal)
+        run->findings.is_cut_short = true;
+    else if (WEXITSTATUS(ending->status) != 0)
+        warn(run, "the program exited with status %d", WEXITSTATUS(ending->status));
 }
 
 static void note_gaps(Run *run, const DrainSummary *summary)
 {
+    const Locality *locality = run->findings.locality;
     const uint32_t known = run->warnings->len;
     for (uint32_t i = 0; i < run->catalog->omissions->len; i++)
         warn(run, "%s", (const char *)run->catalog->omissions->pdata[i]);
-    if (summary->is_damaged || run->findings.locality->invalid_events > 0)
+    if (summary->is_damaged || locality->invalid_events > 0)
         warn(
             run,
             "the program wrote over reuseview's event buffers, so some accesses are lost or wrong");
     else if (summary->unrecorded_threads > 0)
         warn(run, "%u threads are left out, because more than %d ran at once",
              summary->unrecorded_threads, SHARED_CHANNELS);
+    if (locality->unnamed_events > 0 && run->warnings->len == known)
+        warn(run, "some accesses are left out, because their code ran before its library's "
+                  "constructors or was not linked by reuseview cc");
     run->findings.is_complete = run->warnings->len == known && !run->findings.is_cut_short;
+}
+
+static bool check_recording(const Run *run, const RunRequest *request, const Ending *ending,
+                            const DrainSummary *summary, GError **error)
+{
+    const char *name = request->inputs->pdata[0];
+    if (ending->was_stopped)
+        return true;
+    if (summary->threads == 0 && !executable_is_meant(name))
+        return FAIL(error, "the program ended before it could record anything; "
+                           "it needs its shared libraries, and /proc");
+    if (summary->threads == 0)
+        return FAIL(error,
+                    "%s recorded nothing; it has to be, or to start, a program that this "
+                    "reuseview's cc has built, with its shared libraries and with " SHARED_VARIABLE
+                    " left in its environment",
+                    name);
+    if (run->catalog->scopes->len == 0 && run->catalog->omissions->len > 0)
+        return FAIL(error, "%s", (const char *)run->catalog->omissions->pdata[0]);
+    if (run->catalog->scopes->len == 0 && g_hash_table_size(run->catalog->checksums) == 0)
+        return FAIL(error,
+                    "reuseview cc linked %s but compiled none of it; remove the old object files "
+                    "(make clean) and build it again",
+                    name);
+    /* Libraries and child processes bring their functions only as they are loaded. */
+    return setup_check_function(run->catalog, &request->question, error);
 }
 
 static bool execute(Run *run, const RunRequest *request, const char *executable, Monitor *monitor,
                     GError **error)
 {
-    g_autoptr(GArray) globals = list_globals(run->catalog, run->binary);
+    const char *function = request->question.function;
+    for (char *const *folder = request->source_folders; folder && *folder; folder++)
+        g_ptr_array_add(run->catalog->source_folders, g_canonicalize_filename(*folder, NULL));
     run->setup = setup_new(run->catalog, &request->question, error);
-    g_autoptr(Drain) drain = run->setup ? drain_new(run->setup->engine, globals, error) : NULL;
+    if (!run->setup)
+        return false;
+    run->images = images_new(run->catalog, run->setup, function);
+    g_autoptr(Drain) drain = drain_new(run->setup->engine, run->images, function != NULL, error);
     const Launch launch = {executable, request->arguments, request->output_to_stderr};
     Ending ending;
     if (!drain || !launch_and_drain(&launch, drain, run->setup->engine, monitor, &ending, error))
         return false;
     const DrainSummary summary = drain_finish(drain);
-    if (summary.threads == 0 && !ending.was_stopped)
-        return FAIL(error, "the program ended before it could record anything; "
-                           "it needs its shared libraries, and /proc");
+    if (!check_recording(run, request, &ending, &summary, error))
+        return false;
     run->findings = (Findings){.catalog = run->catalog,
                                .locality = setup_finish(run->setup, error),
-                               .binary = run->binary,
+                               .binary = images_types(run->images),
                                .warnings = run->warnings};
     if (!run->findings.locality)
         return false;
@@ -117,7 +149,8 @@ static bool execute(Run *run, const RunRequest *request, const char *executable,
 static char *build(Run *run, const RunRequest *request, const Clang *clang, GError **error)
 {
     g_autoptr(Program) program = program_compile(clang, request->inputs, error);
-    if (!program || !setup_check_function(program->catalog, &request->question, error))
+    if (!program || (program->link_inputs->len == 0 &&
+                     !setup_check_function(program->catalog, &request->question, error)))
         return NULL;
     if (!program_defines_main(program) && program->link_inputs->len == 0) {
         (void)FAIL(error, "there is no main function in %s%s; name all the program's source files",
@@ -126,27 +159,48 @@ static char *build(Run *run, const RunRequest *request, const Clang *clang, GErr
         return NULL;
     }
     run->catalog = g_steal_pointer(&program->catalog);
+    originals_note_all(run->catalog);
     return build_executable(clang, program, request->runtime, error);
+}
+
+static bool run_sources(Run *run, const RunRequest *request, Monitor *monitor, GError **error)
+{
+    g_autoptr(Clang) clang = clang_new(request->compiler_flags, request->jobs, monitor, error);
+    g_autofree char *executable = clang ? build(run, request, clang, error) : NULL;
+    return executable && execute(run, request, executable, monitor, error);
+}
+
+static bool run_built(Run *run, const RunRequest *request, Monitor *monitor, GError **error)
+{
+    const char *path = request->inputs->pdata[0];
+    if (request->inputs->len > 1)
+        return FAIL(error, "%s is a program, so %s would be its argument; arguments go after --",
+                    path, (const char *)request->inputs->pdata[1]);
+    if (request->compiler_flags->len > 0)
+        return FAIL(error,
+                    "%s is for the compiler, but %s is built already; its own arguments go "
+                    "after --",
+                    (const char *)request->compiler_flags->pdata[0], path);
+    run->catalog = catalog_new();
+    return executable_check(path, error) && execute(run, request, path, monitor, error);
 }
 
 Run *run_program(const RunRequest *request, Monitor *monitor, GError **error)
 {
     g_autoptr(Run) run = g_new0(Run, 1);
     run->warnings = g_ptr_array_new_with_free_func(g_free);
-    g_autoptr(Clang) clang = clang_new(request->compiler_flags, request->jobs, monitor, error);
-    g_autofree char *executable = clang ? build(run, request, clang, error) : NULL;
-    run->binary = executable ? binary_read(executable, error) : NULL;
-    if (!run->binary || !execute(run, request, executable, monitor, error))
-        return NULL;
-    return g_steal_pointer(&run);
+    const bool is_done = executable_is_meant(request->inputs->pdata[0])
+                             ? run_built(run, request, monitor, error)
+                             : run_sources(run, request, monitor, error);
+    return is_done ? g_steal_pointer(&run) : NULL;
 }
 
 void run_free(Run *run)
 {
     if (!run)
         return;
+    images_free(run->images);
     setup_free(run->setup);
-    binary_free(run->binary);
     catalog_free(run->catalog);
     g_ptr_array_unref(run->warnings);
     g_free(run);

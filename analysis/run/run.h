@@ -1,4 +1,4 @@
-/* The analysis by an instrumented run: from source files to findings. */
+/* The analysis by an instrumented run: from source files, or a built program, to findings. */
 #pragma once
 
 #include "ir/findings.h"
@@ -11,13 +11,15 @@ typedef struct {
     const GPtrArray *arguments; /* the program's */
     Question question;
     uint32_t jobs;
-    const char *runtime; /* the path of the runtime library */
+    char *const *source_folders; /* where sources may have moved; ends with NULL, or is NULL */
+    const char *runtime;         /* the folder of the runtime libraries */
     bool output_to_stderr;
 } RunRequest;
 
 typedef struct Run Run;
 
-/* Builds and runs the program. However that ends, there are findings. */
+/* Builds the program, unless the one input is a program or script, and runs it. However that ends,
+ * there are findings. */
 Run *run_program(const RunRequest *request, Monitor *monitor, GError **error);
 void run_free(Run *run);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Run, run_free)

@@ -3,41 +3,74 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <link.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 
-enum { PATIENCE_MILLISECONDS = 100 };
+/* There are several unread channels, so that the threads of a lone program rarely share one. */
+enum { PATIENCE_MILLISECONDS = 100, UNREAD_CHANNELS = 16 };
 
 /* A thread starts at `unopened`, whose head stays 0, so its first probe calls reuseview_turn. */
 static Channel unopened;
-static Channel unread;
+static Channel unread[UNREAD_CHANNELS];
 _Thread_local Channel *reuseview_channel = &unopened;
 static _Thread_local Channel *channel_for_child;
+static _Thread_local uint32_t process_of_child;
 
-static pthread_once_t connection = PTHREAD_ONCE_INIT;
+Shared *reuseview_shared;
+bool reuseview_has_function;
+static bool has_tried_to_connect;
 static char shared_path[sizeof "/proc/2147483647/fd/2147483647"];
-static Shared *shared;
+static pid_t reader;
 static uint32_t process;
-static uint64_t load_bias;
 
-/* The path is one of reuseview's descriptors, and goes when reuseview closes it or is killed. */
+bool reuseview_is_connected(void)
+{
+    return reuseview_shared != NULL;
+}
+
+bool reuseview_is_read(const Channel *channel)
+{
+    return reuseview_shared && (uintptr_t)channel - (uintptr_t)reuseview_shared < sizeof(Shared);
+}
+
+static Channel *next_unread(void)
+{
+    static _Atomic uint32_t given;
+    return &unread[atomic_fetch_add(&given, 1) % UNREAD_CHANNELS];
+}
+
+/* The path is one of reuseview's descriptors, and goes when reuseview closes it or is killed. A
+ * program that has changed its root or its user may be unable to see it. */
 static bool reader_is_alive(void)
 {
-    return access(shared_path, F_OK) == 0 || errno != ENOENT || access("/proc/self", F_OK) != 0;
+    if (access(shared_path, F_OK) == 0)
+        return true;
+    if (errno == ENOENT && access("/proc/self", F_OK) == 0)
+        return false;
+    return kill(reader, 0) == 0 || errno != ESRCH;
+}
+
+/* Whether waiting on the thread's own channel is still of use. If not, the thread lets go of it. */
+static bool is_served(const Channel *channel)
+{
+    const bool is_intact = atomic_load(&channel->state) == CHANNEL_OPEN;
+    if (is_intact && reader_is_alive())
+        return true;
+    atomic_fetch_or(&reuseview_shared->is_damaged, !is_intact);
+    reuseview_channel = next_unread();
+    return false;
 }
 
 static void ring_doorbell(void)
 {
-    atomic_fetch_add(&shared->doorbell, 1);
-    if (atomic_load(&shared->is_sleeping))
-        futex_wake(&shared->doorbell);
+    atomic_fetch_add(&reuseview_shared->doorbell, 1);
+    if (atomic_load(&reuseview_shared->is_sleeping))
+        futex_wake(&reuseview_shared->doorbell);
 }
 
-static Channel *claim_channel(void)
+static Channel *claim_channel(Shared *shared)
 {
     for (uint32_t index = 0; index < SHARED_CHANNELS; index++) {
         uint32_t state = CHANNEL_FREE;
@@ -54,20 +87,19 @@ static Channel *claim_channel(void)
     return NULL;
 }
 
-/* Returns a channel that reuseview has opened, or `unread`. */
+/* Returns a channel that reuseview has opened, or an unread one. */
 static Channel *request_channel(uint32_t owner, int32_t parent)
 {
-    Channel *channel = shared ? claim_channel() : NULL;
+    Channel *channel = reuseview_shared ? claim_channel(reuseview_shared) : NULL;
     if (!channel)
-        return &unread;
+        return next_unread();
     channel->process = owner;
     channel->parent = parent;
-    channel->load_bias = load_bias;
     atomic_store(&channel->state, CHANNEL_REQUESTED);
     ring_doorbell();
     while (atomic_load(&channel->state) == CHANNEL_REQUESTED) {
         if (!reader_is_alive())
-            return &unread;
+            return next_unread();
         futex_sleep(&channel->state, CHANNEL_REQUESTED, PATIENCE_MILLISECONDS);
     }
     return channel;
@@ -75,86 +107,94 @@ static Channel *request_channel(uint32_t owner, int32_t parent)
 
 static void adopt_channel(Channel *channel)
 {
-    if (channel != &unread) {
+    if (reuseview_is_read(channel)) {
         life_begin(&channel->life);
         atomic_store(&channel->pid, getpid());
     }
     reuseview_channel = channel;
 }
 
+sigset_t reuseview_block_signals(void)
+{
+    sigset_t all;
+    sigset_t before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    return before;
+}
+
+static void open_channel(void)
+{
+    const sigset_t mask = reuseview_block_signals();
+    if (reuseview_channel == &unopened) {
+        /* libc may call the program's own functions meanwhile. */
+        reuseview_channel = unread;
+        adopt_channel(request_channel(process, CHANNEL_NO_PARENT));
+    }
+    pthread_sigmask(SIG_SETMASK, &mask, NULL);
+}
+
 /* The child's channel is opened before the fork, while the parent's state is still the child's. */
 static void before_fork(void)
 {
     const int saved_errno = errno;
-    const bool has_channel = reuseview_channel != &unopened && reuseview_channel != &unread;
-    channel_for_child = request_channel(
-        atomic_fetch_add(&shared->processes, 1),
-        has_channel ? (int32_t)(reuseview_channel - shared->channels) : CHANNEL_NO_PARENT);
+    open_channel();
+    const int32_t parent = reuseview_is_read(reuseview_channel)
+                               ? (int32_t)(reuseview_channel - reuseview_shared->channels)
+                               : CHANNEL_NO_PARENT;
+    process_of_child = atomic_fetch_add(&reuseview_shared->processes, 1);
+    channel_for_child = request_channel(process_of_child, parent);
     errno = saved_errno;
 }
 
 static void after_fork_in_child(void)
 {
     const int saved_errno = errno;
-    process = channel_for_child->process;
+    process = process_of_child;
     adopt_channel(channel_for_child);
     errno = saved_errno;
 }
 
-static int note_load_bias(struct dl_phdr_info *executable, size_t size, void *unused)
+static const char *find_shared_path(char **environment)
 {
-    (void)size, (void)unused;
-    load_bias = executable->dlpi_addr;
-    return 1;
+    static const char prefix[] = SHARED_VARIABLE "=";
+    for (; environment && *environment; environment++)
+        if (strncmp(*environment, prefix, sizeof prefix - 1) == 0)
+            return *environment + sizeof prefix - 1;
+    return NULL;
 }
 
-static void map_shared_memory(void)
+static Shared *map_shared_memory(const char *path)
 {
-    const char *path = getenv(SHARED_VARIABLE);
-    if (!path || strlen(path) >= sizeof shared_path)
-        return;
-    memcpy(shared_path, path, strlen(path) + 1);
     const int file = open(path, O_RDWR | O_CLOEXEC | O_NOCTTY);
     if (file < 0)
-        return;
+        return NULL;
     struct stat status;
     Shared *memory = MAP_FAILED;
     if (fstat(file, &status) == 0 && status.st_size == sizeof(Shared))
         memory = mmap(NULL, sizeof(Shared), PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
     close(file);
     if (memory == MAP_FAILED || memory->magic != SHARED_MAGIC)
-        return;
+        return NULL;
     madvise(memory, sizeof(Shared), MADV_DONTDUMP);
-    shared = memory;
-    process = atomic_fetch_add(&shared->processes, 1);
-    dl_iterate_phdr(note_load_bias, NULL);
-    pthread_atfork(before_fork, NULL, after_fork_in_child);
+    return memory;
 }
 
-Shared *reuseview_connect(void)
+void reuseview_connect(char **environment)
 {
-    pthread_once(&connection, map_shared_memory);
-    return shared;
-}
-
-uint64_t reuseview_load_bias(void)
-{
-    return load_bias;
-}
-
-static void open_channel(void)
-{
-    sigset_t all;
-    sigset_t before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    if (reuseview_channel == &unopened) {
-        /* libc may call the program's own malloc meanwhile. */
-        reuseview_channel = &unread;
-        reuseview_connect();
-        adopt_channel(request_channel(process, CHANNEL_NO_PARENT));
+    const char *path = has_tried_to_connect ? NULL : find_shared_path(environment);
+    Shared *shared = path && strlen(path) < sizeof shared_path ? map_shared_memory(path) : NULL;
+    if (shared) {
+        memcpy(shared_path, path, strlen(path) + 1);
+        for (const char *digit = shared_path + strlen("/proc/"); *digit > '/'; digit++)
+            reader = reader * 10 + (*digit - '0');
+        process = atomic_fetch_add(&shared->processes, 1);
+        reuseview_has_function = shared->has_function != 0;
+        pthread_atfork(before_fork, NULL, after_fork_in_child);
+        reuseview_shared = shared;
+        reuseview_watch_for_faults();
     }
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    has_tried_to_connect = true;
 }
 
 static bool has_free_block(const Channel *channel, uint32_t tail)
@@ -172,23 +212,67 @@ static void await_free_block(Channel *channel)
         if (has_free_block(channel, tail))
             return;
         futex_sleep(&channel->tail, tail, PATIENCE_MILLISECONDS);
-        if (atomic_load(&channel->tail) == tail && !reader_is_alive()) {
-            reuseview_channel = &unread;
+        if (atomic_load(&channel->tail) == tail && !is_served(channel))
             return;
-        }
     }
 }
 
 Channel *reuseview_turn(void)
 {
-    /* The dynamic loader may call the program's own malloc before there is an environment. */
-    if (reuseview_channel == &unread || (reuseview_channel == &unopened && !shared && !environ))
-        return &unread;
+    /* The dynamic loader may call the program's own malloc before any image is added. */
+    if (!has_tried_to_connect)
+        return unread;
     const int saved_errno = errno;
     if (reuseview_channel == &unopened)
         open_channel();
-    else
+    else if (reuseview_is_read(reuseview_channel))
         await_free_block(reuseview_channel);
     errno = saved_errno;
     return reuseview_channel;
+}
+
+void reuseview_vouch(uint64_t size)
+{
+    Channel *channel = reuseview_channel == &unopened ? reuseview_turn() : reuseview_channel;
+    if (size > range_of_word(atomic_load(&channel->longest_range)))
+        atomic_store(&channel->longest_range, range_word(size));
+}
+
+static bool await_answer(Channel *channel, QuestionKind kind)
+{
+    atomic_store(&channel->question, kind);
+    ring_doorbell();
+    while (atomic_load(&channel->question) == kind) {
+        futex_sleep(&channel->question, kind, PATIENCE_MILLISECONDS);
+        if (atomic_load(&channel->question) == kind && !is_served(channel))
+            return false;
+    }
+    return true;
+}
+
+bool reuseview_ask(QuestionKind kind, Query *query, const char *path)
+{
+    if (reuseview_channel != &unopened && !reuseview_is_read(reuseview_channel))
+        return false;
+    const int saved_errno = errno;
+    const sigset_t mask = reuseview_block_signals();
+    open_channel();
+    Channel *channel = reuseview_channel;
+    bool is_answered = false;
+    if (reuseview_is_read(channel)) {
+        channel->query = *query;
+        if (path)
+            memcpy(channel->path, path, strlen(path) + 1);
+        is_answered = await_answer(channel, kind);
+        *query = channel->query;
+    }
+    pthread_sigmask(SIG_SETMASK, &mask, NULL);
+    errno = saved_errno;
+    return is_answered && query->answer != ANSWER_NONE;
+}
+
+void reuseview_enter_region(void)
+{
+    if (reuseview_has_function)
+        reuseview_ask(QUESTION_REGION, &(Query){0}, NULL);
 }

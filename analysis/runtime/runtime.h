@@ -1,17 +1,66 @@
 /* The library that is linked into the user's program.
  *
- * It uses libc only, never allocates, and keeps errno. Started without reuseview, the program
- * writes its events to a ring that nobody reads. */
+ * It uses libc only, never calls malloc, and keeps errno. Started without reuseview, the program
+ * writes its events to rings that nobody reads. */
 #pragma once
 
 #include "run/channel.h"
 
-/* What the probes use: see channel.h. */
-extern _Thread_local Channel *reuseview_channel;
-Channel *reuseview_turn(void);
+#include <signal.h>
 
-/* Connects the process to reuseview if that is still to do. Returns NULL if it runs alone. */
-Shared *reuseview_connect(void);
+#define EXPORTED __attribute__((visibility("default")))
 
-/* How far the executable lies from the addresses in its file. */
-uint64_t reuseview_load_bias(void);
+/* What clang's code uses: see channel.h. */
+EXPORTED extern _Thread_local Channel *reuseview_channel;
+EXPORTED Channel *reuseview_turn(void);
+/* Comes before an event with a range of more than CHANNEL_PLAIN_RANGE bytes. */
+EXPORTED void reuseview_vouch(uint64_t size);
+/* Comes after the EVENT_CALL of the body of an OpenMP parallel region. */
+EXPORTED void reuseview_enter_region(void);
+
+/* Each image calls this as it is loaded, with its section of manifests. The first call connects the
+ * process to reuseview. It may come before libc has set `environ`. */
+EXPORTED void reuseview_add_image(char *manifests, const char *end, char **environment);
+EXPORTED bool reuseview_is_connected(void);
+
+/* The rest is for the runtime's own files. */
+
+/* NULL while the program runs alone. */
+extern Shared *reuseview_shared;
+/* Whether --function was given. */
+extern bool reuseview_has_function;
+
+void reuseview_connect(char **environment);
+bool reuseview_is_read(const Channel *channel);
+
+/* Asks reuseview and waits. `path` may be NULL. Returns false if no answer will come. */
+bool reuseview_ask(QuestionKind kind, Query *query, const char *path);
+
+/* Returns the signal mask to restore. */
+sigset_t reuseview_block_signals(void);
+void reuseview_watch_for_faults(void);
+
+/* The code of an image. */
+typedef struct {
+    uintptr_t start;
+    size_t size;
+    uintptr_t bias;
+    uint32_t number;
+    void *sites; /* an _Atomic uint32_t for each byte: the answers to QUESTION_SITE so far */
+} Image;
+
+/* The image that holds an instruction, or NULL. */
+const Image *reuseview_find_image(uintptr_t address);
+
+/* The probe of channel.h. */
+static inline void append_event(Event event)
+{
+    Channel *channel = reuseview_channel;
+    uint64_t head = atomic_load_explicit(&channel->head, memory_order_relaxed);
+    if (__builtin_expect(head % CHANNEL_BLOCK_EVENTS == 0, 0)) {
+        channel = reuseview_turn();
+        head = atomic_load_explicit(&channel->head, memory_order_relaxed);
+    }
+    channel->ring[head % CHANNEL_RING_EVENTS] = event;
+    atomic_store_explicit(&channel->head, head + 1, memory_order_release);
+}

@@ -213,7 +213,7 @@ test_the_installed_program_finds_its_files() {
     expect_equal "$(head -c 4 map.png | tail -c 3)" PNG
     rm moved/lib/reuseview/*.a
     expect_status 2 ./link moved/share/reuseview/samples/two_loops.c
-    expect_text err "$PWD/moved/lib/reuseview/libreuseview-runtime.a is missing"
+    expect_text err "$PWD/moved/lib/reuseview/libreuseview-start.a is missing"
 }
 
 test_help_and_version() {

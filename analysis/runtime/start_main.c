@@ -3,10 +3,8 @@
 
 #include <alloca.h>
 #include <errno.h>
-#include <signal.h>
 #include <string.h>
 #include <sys/resource.h>
-#include <ucontext.h>
 
 enum {
     STACK_ALIGNMENT = 1 << 16,
@@ -17,40 +15,6 @@ enum {
 
 int program_main(int argc, char **argv, char **environment) __asm__("__real_main");
 int runtime_main(int argc, char **argv, char **environment) __asm__("__wrap_main");
-
-static uint64_t faulting_instruction(const ucontext_t *context)
-{
-#if defined(__x86_64__)
-    return (uint64_t)context->uc_mcontext.gregs[REG_RIP];
-#elif defined(__aarch64__)
-    return context->uc_mcontext.pc;
-#else
-    (void)context;
-    return 0;
-#endif
-}
-
-/* The handler has been reset, so the signal then takes its usual course. */
-static void note_fault(int number, siginfo_t *information, void *context)
-{
-    (void)information;
-    Shared *shared = reuseview_connect();
-    atomic_store(&shared->fault_address, faulting_instruction(context) - reuseview_load_bias());
-    atomic_store(&shared->fault_pid, getpid());
-    (void)raise(number);
-}
-
-static void watch_for_faults(void)
-{
-    static const int faults[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL};
-    const struct sigaction action = {.sa_sigaction = note_fault,
-                                     .sa_flags = (int)(SA_SIGINFO | SA_RESETHAND)};
-    for (size_t i = 0; i < sizeof faults / sizeof *faults; i++) {
-        struct sigaction present;
-        if (sigaction(faults[i], NULL, &present) == 0 && present.sa_handler == SIG_DFL)
-            sigaction(faults[i], &action, NULL);
-    }
-}
 
 static void raise_stack_limit(void)
 {
@@ -85,9 +49,8 @@ int runtime_main(int argc, char **argv, char **environment)
 {
     char **arguments = argv;
     const int saved_errno = errno;
-    if (reuseview_connect()) {
-        watch_for_faults();
-        raise_stack_limit();
+    raise_stack_limit();
+    if (reuseview_is_connected()) {
         const size_t slack = (uintptr_t)__builtin_frame_address(0) % STACK_ALIGNMENT;
         arguments = move_arguments(argc, argv, alloca(slack + ARGUMENT_WORDS * sizeof *argv));
     }
