@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # `reuseview cc` in the builds that people have.
-# shellcheck disable=SC2016 # Scripts are written as text.
+# shellcheck disable=SC2016,SC2031 # Scripts are written as text; tests run in the subshell.
 # shellcheck source=../support/compilers.sh
 source "$(dirname "$0")/../support/compilers.sh"
 

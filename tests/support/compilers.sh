@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # For tests of programs that `reuseview cc` builds.
 
-# shellcheck source=harness.sh
+# shellcheck source=../support/harness.sh
 source "$(dirname "${BASH_SOURCE[0]}")/harness.sh"
 
 cc="reuseview cc" cxx="reuseview c++"
