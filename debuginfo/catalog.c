@@ -10,6 +10,7 @@ Catalog *catalog_new(void)
                   .objects = g_array_new(FALSE, FALSE, sizeof(CatalogObject)),
                   .records = g_array_new(FALSE, FALSE, sizeof(CatalogRecord)),
                   .omissions = g_ptr_array_new_with_free_func(g_free),
+                  .wrappers = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
                   .checksums = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free),
                   .source_folders = g_ptr_array_new_with_free_func(g_free),
                   .ids = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
@@ -26,6 +27,7 @@ void catalog_free(Catalog *catalog)
     g_array_unref(catalog->objects);
     g_array_unref(catalog->records);
     g_ptr_array_unref(catalog->omissions);
+    g_hash_table_unref(catalog->wrappers);
     g_hash_table_unref(catalog->checksums);
     g_ptr_array_unref(catalog->source_folders);
     g_hash_table_unref(catalog->ids);

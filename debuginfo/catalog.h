@@ -54,6 +54,7 @@ typedef struct {
     const char *name; /* on the heap, that of the allocator */
     uint32_t ordinal;
     Shape shape;
+    bool needs_wrapper; /* it is a site only if `name`, in another file, is an allocation wrapper */
 } CatalogObject;
 
 typedef struct {
@@ -67,6 +68,7 @@ typedef struct {
     GArray *objects;
     GArray *records;
     GPtrArray *omissions;      /* sentences on code whose accesses cannot be seen */
+    GHashTable *wrappers;      /* the set of those that files compiled alone offer to the others */
     GHashTable *checksums;     /* a source file's path -> what it held: see originals.h */
     GPtrArray *source_folders; /* where files that have moved may be */
     GHashTable *ids;
@@ -87,6 +89,11 @@ uint32_t catalog_add_record(Catalog *catalog, CatalogRecord record);
 void catalog_add_omission(Catalog *catalog, const char *sentence);
 /* A file that is given two checksums has changed between two compilations, and matches none. */
 void catalog_add_checksum(Catalog *catalog, const char *path, const char *checksum);
+
+static inline uint32_t catalog_longest_table(const Catalog *catalog)
+{
+    return MAX(catalog->references->len, MAX(catalog->scopes->len, catalog->objects->len));
+}
 
 static inline const CatalogReference *catalog_reference(const Catalog *catalog, uint32_t id)
 {

@@ -8,13 +8,18 @@
 #define RECORD "(uu)"
 #define REFERENCE "(@" PLACE "uuubbuuu)"
 #define SCOPE "(@" PLACE "uub)"
-#define OBJECT "(@" PLACE "uuut@at)"
+#define OBJECT "(@" PLACE "uuubt@at)"
 #define CHECKSUM "(uu)"
 
-static const char *const part_types[] = {
-    "a" RECORD, "a(" PLACE "uuubbuuu)", "a(" PLACE "uub)", "a(" PLACE "uuutat)", "a" CHECKSUM, "au",
-    "aay"};
-enum { RECORDS, REFERENCES, SCOPES, OBJECTS, CHECKSUMS, OMISSIONS, STRINGS, PART_COUNT };
+static const char *const part_types[] = {"a" RECORD,
+                                         "a(" PLACE "uuubbuuu)",
+                                         "a(" PLACE "uub)",
+                                         "a(" PLACE "uuubtat)",
+                                         "a" CHECKSUM,
+                                         "au",
+                                         "au",
+                                         "aay"};
+enum { RECORDS, REFERENCES, SCOPES, OBJECTS, CHECKSUMS, OMISSIONS, WRAPPERS, STRINGS, PART_COUNT };
 
 typedef struct {
     GVariantBuilder parts[PART_COUNT];
@@ -63,7 +68,8 @@ static void pack_tables(Packer *packer, const Catalog *catalog)
         const CatalogObject *it = catalog_object(catalog, id);
         GVariant *place = pack_place(packer, it->position, it->function);
         g_variant_builder_add(&packer->parts[OBJECTS], OBJECT, place, it->kind,
-                              pack_string(packer, it->name), it->ordinal, it->shape.element_size,
+                              pack_string(packer, it->name), it->ordinal, it->needs_wrapper,
+                              it->shape.element_size,
                               g_variant_new_fixed_array(G_VARIANT_TYPE_UINT64, it->shape.extents,
                                                         it->shape.rank, sizeof(uint64_t)));
     }
@@ -79,6 +85,10 @@ static void pack_notes(Packer *packer, const Catalog *catalog)
             &packer->parts[CHECKSUMS], CHECKSUM, file,
             pack_string(packer, g_hash_table_lookup(catalog->checksums, path->data)));
     }
+    g_autoptr(GList) wrappers =
+        g_list_sort(g_hash_table_get_keys(catalog->wrappers), (GCompareFunc)strcmp);
+    for (const GList *name = wrappers; name; name = name->next)
+        g_variant_builder_add(&packer->parts[WRAPPERS], "u", pack_string(packer, name->data));
     for (uint32_t i = 0; i < catalog->omissions->len; i++)
         g_variant_builder_add(&packer->parts[OMISSIONS], "u",
                               pack_string(packer, catalog->omissions->pdata[i]));
@@ -105,6 +115,7 @@ typedef struct {
     size_t string_count;
     GArray *records; /* their ids in `catalog` */
     GArray *ids;
+    GArray *guesses;
 } Unpacker;
 
 static const char *string_at(const Unpacker *unpacker, uint32_t number)
@@ -175,16 +186,21 @@ static void unpack_object(Unpacker *unpacker, GVariant *item)
     GVariant *place = NULL;
     g_autoptr(GVariant) shape = NULL;
     uint32_t kind = 0;
+    gboolean needs_wrapper = FALSE;
     uint32_t name = 0;
-    g_variant_get(item, OBJECT, &place, &kind, &name, &it.ordinal, &it.shape.element_size, &shape);
+    g_variant_get(item, OBJECT, &place, &kind, &name, &it.ordinal, &needs_wrapper,
+                  &it.shape.element_size, &shape);
     it.position = unpack_place(unpacker, place, &it.function);
     it.kind = (ObjectKind)MIN(kind, OBJECT_OTHER);
     it.name = string_at(unpacker, name);
+    it.needs_wrapper = needs_wrapper;
     size_t rank = 0;
     const uint64_t *extents = g_variant_get_fixed_array(shape, &rank, sizeof *extents);
     for (; it.shape.rank < MIN(rank, SHAPE_MAX_RANK); it.shape.rank++)
         it.shape.extents[it.shape.rank] = extents[it.shape.rank];
     const uint32_t id = catalog_add_object(unpacker->catalog, it);
+    if (needs_wrapper)
+        g_array_append_val(unpacker->guesses, unpacker->ids->len);
     g_array_append_val(unpacker->ids, id);
 }
 
@@ -202,6 +218,12 @@ static void unpack_omission(Unpacker *unpacker, GVariant *item)
     catalog_add_omission(unpacker->catalog, string_at(unpacker, g_variant_get_uint32(item)));
 }
 
+static void unpack_wrapper(Unpacker *unpacker, GVariant *item)
+{
+    g_hash_table_add(unpacker->catalog->wrappers,
+                     g_strdup(string_at(unpacker, g_variant_get_uint32(item))));
+}
+
 static GVariant *open_bytes(GBytes *bytes)
 {
     g_autoptr(GString) type = g_string_new("(");
@@ -211,15 +233,15 @@ static GVariant *open_bytes(GBytes *bytes)
     return g_variant_ref_sink(g_variant_new_from_bytes(G_VARIANT_TYPE(type->str), bytes, FALSE));
 }
 
-void catalog_unpack(Catalog *catalog, GBytes *bytes, GArray *ids)
+void catalog_unpack(Catalog *catalog, GBytes *bytes, GArray *ids, GArray *guesses)
 {
     static void (*const unpackers[STRINGS])(Unpacker *, GVariant *) = {
-        unpack_record, unpack_reference, unpack_scope,
-        unpack_object, unpack_checksum,  unpack_omission};
+        unpack_record,   unpack_reference, unpack_scope,  unpack_object,
+        unpack_checksum, unpack_omission,  unpack_wrapper};
     g_autoptr(GVariant) whole = open_bytes(bytes);
     g_autoptr(GVariant) list = g_variant_get_child_value(whole, STRINGS);
     g_autoptr(GArray) records = g_array_new(FALSE, FALSE, sizeof(uint32_t));
-    Unpacker unpacker = {.catalog = catalog, .records = records, .ids = ids};
+    Unpacker unpacker = {.catalog = catalog, .records = records, .ids = ids, .guesses = guesses};
     g_autofree const char **strings = g_variant_get_bytestring_array(list, &unpacker.string_count);
     unpacker.strings = strings;
     for (uint32_t part = 0; part < STRINGS; part++) {

@@ -6,5 +6,6 @@
 GBytes *catalog_pack(const Catalog *catalog);
 
 /* Adds a packed catalog's contents to `catalog`. Appends to `ids` the uint32_t ids that they have
- * there: of its references, then its scopes, then its objects. Any bytes are safe to give. */
-void catalog_unpack(Catalog *catalog, GBytes *bytes, GArray *ids);
+ * there: of its references, then its scopes, then its objects. Appends to `guesses` the positions
+ * in `ids` of the objects that need a wrapper. Any bytes are safe to give. */
+void catalog_unpack(Catalog *catalog, GBytes *bytes, GArray *ids, GArray *guesses);

@@ -201,6 +201,8 @@ static Extent around_anchor(const Window *window, ExpressionHint hint)
         return (Extent){at, unary_end(window, at)};
     if (at > 0 && is(window, at, "[ ( . ->") && hint.style == POSITION_GCC)
         return (Extent){postfix_start(window, at - 1), MAX(at, postfix_step(window, at - 1))};
+    if (is(window, at, "] )") && hint.style == POSITION_GCC)
+        return (Extent){postfix_start(window, at), at};
     if (is(window, at - 1, ". ->"))
         return (Extent){postfix_start(window, at), at};
     return (Extent){at, subscripts_end(window, at, hint.later_subscripts)};
@@ -265,7 +267,9 @@ static bool suits_gcc(const Window *window, ExpressionHint hint)
         return hint.is_write;
     if (is(window, at, "("))
         return follows_operand;
-    return is_assignment(window, at) || is(window, at, "[ . -> ++ --") ||
+    if (is(window, at, ")"))
+        return has_kind(window, partner(window, at) - 1, TOKEN_NAME);
+    return is_assignment(window, at) || is(window, at, "[ ] . -> ++ --") ||
            has_kind(window, at, TOKEN_NAME);
 }
 
@@ -311,18 +315,28 @@ bool expression_find(const Source *source, uint32_t line, uint32_t column, Expre
     return true;
 }
 
+/* g++ places a call or a `new` at one of its brackets, which may follow template arguments. */
+static int32_t call_start(const Window *window, int32_t at)
+{
+    if (is(window, at, ") ]"))
+        at = partner(window, at);
+    if (!is(window, at, "( ["))
+        return at;
+    int32_t name = at - 1;
+    for (int32_t depth = 0; name >= 0 && (depth > 0 || is(window, name, "> >>")); name--)
+        depth += is(window, name, ">") + 2 * is(window, name, ">>") - is(window, name, "<");
+    return has_kind(window, name, TOKEN_NAME) || has_kind(window, name, TOKEN_TYPE)
+               ? postfix_start(window, name)
+               : at;
+}
+
 char *expression_name_result(const Source *source, uint32_t line, uint32_t column)
 {
     Window window;
     if (!open_window(&window, source, line, column))
         return NULL;
-    /* g++ places a call or a `new` at one of its brackets. */
-    if (is(&window, window.anchor, ") ]"))
-        window.anchor = partner(&window, window.anchor);
-    if (is(&window, window.anchor, "( [") && (has_kind(&window, window.anchor - 1, TOKEN_NAME) ||
-                                              has_kind(&window, window.anchor - 1, TOKEN_TYPE)))
-        window.anchor--;
-    Extent extent = {window.anchor, primary_end(&window, window.anchor)};
+    const int32_t first = call_start(&window, window.anchor);
+    Extent extent = {first, MAX(primary_end(&window, first), primary_end(&window, window.anchor))};
     find_target(&window, extent.first, &extent);
     return spell(&window, extent);
 }

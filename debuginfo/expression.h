@@ -10,7 +10,7 @@
 typedef enum {
     POSITION_CLANG,
     /* gcc places a subscript at its last bracket, a member at the dot or arrow, and a call at its
-     * name or bracket. It gives a plain variable, or an access that it has moved, the position of
+     * name or a bracket. It gives a plain variable, or an access that it has moved, the position of
      * some operator, at which no expression is found. */
     POSITION_GCC,
     POSITION_STATEMENT, /* gfortran's: only the line counts */

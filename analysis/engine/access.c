@@ -275,12 +275,15 @@ static bool apply(Engine *engine, EngineThread *thread, Event event)
     case EVENT_RESUME:
         if (id >= config->scope_count)
             return false;
+        thread->runs_watched_inline &= event_kind(event) != EVENT_RESUME;
         scopes_apply(&thread->scopes, &engine->memory, event, thread->recency.latest,
                      config->watched && (config->watched[id] || thread->runs_watched_inline));
         return true;
     case EVENT_ALLOCATE:
     case EVENT_ADOPT:
     case EVENT_FREE:
+        if (id == EVENT_NO_ID && event_kind(event) == EVENT_ADOPT)
+            return true;
         if (id >= config->object_count && event_kind(event) != EVENT_FREE)
             return false;
         apply_to_blocks(engine, thread->space, event);

@@ -28,7 +28,8 @@ typedef enum {
     EVENT_RESUME,
     /* The `size` bytes at `address` now belong to object `id`. */
     EVENT_ALLOCATE,
-    /* The block at `address` passes to object `id`: an allocation wrapper has returned it. */
+    /* The block at `address` passes to object `id`: an allocation wrapper has returned it. With
+     * EVENT_NO_ID, the function has turned out to be no wrapper. */
     EVENT_ADOPT,
     /* The block at `address` is released. */
     EVENT_FREE,

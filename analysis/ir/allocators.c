@@ -153,3 +153,24 @@ GHashTable *allocators_find_wrappers(const GPtrArray *modules)
     }
     return wrappers;
 }
+
+static bool could_be_wrapper(LLVMValueRef function)
+{
+    if (LLVMGetIntrinsicID(function) != 0 ||
+        LLVMGetTypeKind(LLVMGetReturnType(LLVMGlobalGetValueType(function))) != LLVMPointerTypeKind)
+        return false;
+    for (uint32_t i = 0; i < LLVMCountParams(function); i++)
+        if (kind_of(LLVMGetParam(function, i)) == LLVMIntegerTypeKind)
+            return true;
+    return false;
+}
+
+void allocators_guess_wrappers(LLVMModuleRef module, GHashTable *wrappers, Catalog *catalog)
+{
+    FOR_EACH_FUNCTION (function, module) {
+        if (g_hash_table_contains(wrappers, value_name(function)))
+            g_hash_table_add(catalog->wrappers, g_strdup(value_name(function)));
+        else if (LLVMIsDeclaration(function) && could_be_wrapper(function))
+            g_hash_table_add(wrappers, wrapper_key(function));
+    }
+}

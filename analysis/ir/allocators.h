@@ -28,3 +28,7 @@ const Allocator *allocators_find(LLVMValueRef instruction);
 GHashTable *allocators_find_wrappers(const GPtrArray *modules);
 
 bool allocators_is_wrapper_call(GHashTable *wrappers, LLVMValueRef instruction);
+
+/* For a module that is compiled alone. Notes in the catalog the wrappers that it offers to others,
+ * and adds to `wrappers` the functions of other modules that could be some. */
+void allocators_guess_wrappers(LLVMModuleRef module, GHashTable *wrappers, Catalog *catalog);

@@ -2,12 +2,12 @@
 #include "ir/allocators.h"
 #include "ir/marker.h"
 
-static uint32_t add_object(Marker *marker, ObjectKind kind, Place place, const char *name,
-                           Shape shape)
+static uint32_t add_object(Marker *marker, Place place, CatalogObject object)
 {
-    const uint32_t ordinal = marker_next_ordinal(marker, name, place.position);
-    return catalog_add_object(marker->catalog, (CatalogObject){kind, place.position, place.function,
-                                                               name, ordinal, shape});
+    object.position = place.position;
+    object.function = place.function;
+    object.ordinal = marker_next_ordinal(marker, object.name, place.position);
+    return catalog_add_object(marker->catalog, object);
 }
 
 static void mark_variable(Marker *marker, LLVMValueRef variable, Place place, LLVMTypeRef type,
@@ -20,7 +20,9 @@ static void mark_variable(Marker *marker, LLVMValueRef variable, Place place, LL
     LLVMValueRef size =
         LLVMBuildMul(marker->builder, marker_word(marker, count),
                      marker_constant(marker, LLVMABISizeOfType(marker->layout, type)), "");
-    marker_emit(marker, EVENT_ALLOCATE, add_object(marker, OBJECT_STACK, place, name, shape),
+    marker_emit(marker, EVENT_ALLOCATE,
+                add_object(marker, place,
+                           (CatalogObject){.kind = OBJECT_STACK, .name = name, .shape = shape}),
                 variable, size);
 }
 
@@ -86,8 +88,11 @@ static LLVMValueRef build_address(Marker *marker, LLVMValueRef call, const Alloc
 
 static uint32_t add_site(Marker *marker, LLVMValueRef call)
 {
-    return add_object(marker, OBJECT_HEAP, places_instruction(&marker->places, call),
-                      call_target_name(call), (Shape){0});
+    const bool is_elsewhere = !allocators_find(call) && LLVMIsDeclaration(call_target(call));
+    return add_object(marker, places_instruction(&marker->places, call),
+                      (CatalogObject){.kind = OBJECT_HEAP,
+                                      .name = call_target_name(call),
+                                      .needs_wrapper = is_elsewhere});
 }
 
 void mark_objects(Marker *marker, LLVMValueRef instruction)

@@ -98,8 +98,7 @@ static bool mark_modules(Program *program, Monitor *monitor, GError **error)
         monitor->progress(monitor, "finding references");
         marks_insert(program->modules->pdata[i], program->catalog, wrappers);
     }
-    if (MAX(catalog->references->len, MAX(catalog->scopes->len, catalog->objects->len)) >=
-        EVENT_NO_ID)
+    if (catalog_longest_table(catalog) >= EVENT_NO_ID)
         return FAIL(error, "the program has more than %d references, loops or variables",
                     EVENT_NO_ID - 1);
     return true;

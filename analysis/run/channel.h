@@ -34,7 +34,7 @@
 #define REGION_SYMBOL "reuseview_enter_region"
 
 enum {
-    SHARED_MAGIC = 0x52560002, /* changes with these layouts and with the events */
+    SHARED_MAGIC = 0x52560003, /* changes with these layouts and with the events */
     SHARED_CHANNELS = 1024,
     SHARED_IDS = 1 << 24,
     CHANNEL_BLOCK_EVENTS = 1 << 12,

@@ -344,6 +344,7 @@ bool drain_has_writers(Drain *drain)
     for (uint32_t i = 0; i < drain->reader_count; i++) {
         const Reader *reader = &drain->readers[i];
         const bool awaits_fork = reader->is_open &&
+                                 drain->shared->channels[i].parent != CHANNEL_NO_PARENT &&
                                  atomic_load(&drain->shared->channels[i].pid) == 0 &&
                                  g_get_monotonic_time() - reader->opened_at < FORK_MICROSECONDS;
         if (awaits_fork || is_descendant(writer_of(drain, i)))

@@ -81,9 +81,8 @@ static const char *read_image(Images *images, LoadedImage *image, uint64_t manif
         return "its file is gone, unreadable or replaced";
     if (!manifest_merge(images->catalog, section, image->ids))
         return "another version of reuseview built a part of it; build it all again";
-    for (uint32_t i = 0; i < image->ids->len; i++)
-        if (g_array_index(image->ids, uint32_t, i) >= EVENT_NO_ID)
-            return "the program has too many references";
+    if (catalog_longest_table(images->catalog) >= EVENT_NO_ID)
+        return "the program has too many references, loops or variables";
     image->binary = binary_read(image->path, NULL);
     if (!image->binary)
         return "its debug info is damaged";

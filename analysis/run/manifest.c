@@ -19,7 +19,7 @@ GString *manifest_assembly(const Catalog *catalog)
     const size_t padding = -used % MANIFEST_ALIGNMENT;
     GString *text = g_string_new(NULL);
     g_string_append_printf(text,
-                           "\t.pushsection " MANIFEST_SECTION ",\"aw\",@progbits\n"
+                           "\t.pushsection " MANIFEST_SECTION ",\"awR\",@progbits\n"
                            "\t.balign %d\n"
                            "\t.long %d, %zu, %u, %zu\n" MANIFEST_TABLE_SYMBOL ":\n"
                            "\t.fill %u, 4, %d",
@@ -55,10 +55,20 @@ bool manifest_table_index(const Catalog *catalog, EventKind kind, uint32_t id, u
     }
 }
 
+static void drop_wrong_guesses(const Catalog *catalog, GArray *ids, const GArray *guesses)
+{
+    for (uint32_t i = 0; i < guesses->len; i++) {
+        uint32_t *id = &g_array_index(ids, uint32_t, g_array_index(guesses, uint32_t, i));
+        if (!g_hash_table_contains(catalog->wrappers, catalog_object(catalog, *id)->name))
+            *id = EVENT_NO_ID;
+    }
+}
+
 bool manifest_merge(Catalog *catalog, GBytes *section, GArray *ids)
 {
     size_t length = 0;
     const char *bytes = g_bytes_get_data(section, &length);
+    g_autoptr(GArray) guesses = g_array_new(FALSE, FALSE, sizeof(uint32_t));
     ManifestHeader header;
     for (size_t at = 0; at < length; at += header.size) {
         if (length - at < sizeof header)
@@ -70,9 +80,10 @@ bool manifest_merge(Catalog *catalog, GBytes *section, GArray *ids)
             return false;
         const uint32_t known = ids->len;
         g_autoptr(GBytes) packed = g_bytes_new(bytes + at + start, header.catalog_size);
-        catalog_unpack(catalog, packed, ids);
+        catalog_unpack(catalog, packed, ids, guesses);
         if (ids->len - known != header.id_count)
             return false;
     }
+    drop_wrong_guesses(catalog, ids, guesses);
     return true;
 }

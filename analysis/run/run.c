@@ -105,7 +105,8 @@ static bool check_recording(const Run *run, const RunRequest *request, const End
                     "reuseview's cc has built, with its shared libraries and with " SHARED_VARIABLE
                     " left in its environment",
                     name);
-    if (run->catalog->scopes->len == 0 && run->catalog->omissions->len > 0)
+    if (run->catalog->omissions->len > 0 &&
+        (run->catalog->scopes->len == 0 || !images_get(run->images, 0)))
         return FAIL(error, "%s", (const char *)run->catalog->omissions->pdata[0]);
     if (run->catalog->scopes->len == 0 && g_hash_table_size(run->catalog->checksums) == 0)
         return FAIL(error,

@@ -14,7 +14,9 @@ enum {
 };
 
 int program_main(int argc, char **argv, char **environment) __asm__("__real_main");
-int runtime_main(int argc, char **argv, char **environment) __asm__("__wrap_main");
+/* A program that wraps main itself keeps its own wrapper. */
+__attribute__((weak)) int runtime_main(int argc, char **argv,
+                                       char **environment) __asm__("__wrap_main");
 
 static void raise_stack_limit(void)
 {

@@ -141,6 +141,7 @@ static bool instrument(const char *bitcode, const char *source, GError **error)
         g_autoptr(GPtrArray) modules = g_ptr_array_new();
         g_ptr_array_add(modules, module);
         g_autoptr(GHashTable) wrappers = allocators_find_wrappers(modules);
+        allocators_guess_wrappers(module, wrappers, catalog);
         marks_insert(module, catalog, wrappers);
         originals_note_all(catalog);
         probe_add_manifest(module, catalog);
@@ -195,10 +196,20 @@ static int compile(const Plan *plan, Command *step, GError **error)
     return command_run(step, NULL, NULL, error);
 }
 
+/* As clang -v does. CMake and libtool learn from this what the compiler links with. */
+static void show_step(const Command *step)
+{
+    (void)fprintf(stderr, " \"%s\"", command_word(step, 0));
+    for (uint32_t i = 1; i < step->len; i++)
+        (void)fprintf(stderr, strchr(step->pdata[i], ' ') ? " \"%s\"" : " %s",
+                      command_word(step, i));
+    (void)fputc('\n', stderr);
+}
+
 static int run_step(const Plan *plan, Command *step, GError **error)
 {
     if (plan->is_verbose)
-        command_show(step);
+        show_step(step);
     if (is_front_end(step)) {
         set_front_end(step);
         return find_generation(step) ? compile(plan, step, error)
@@ -228,8 +239,7 @@ int clang_steps_run(Command *command, const char *runtime, GError **error)
         g_auto(Plan) plan = {.runtime = runtime,
                              .steps = g_ptr_array_new_with_free_func(free_command),
                              .remarks = g_string_new(NULL),
-                             .is_verbose =
-                                 command_find(command, "-v") || command_find(command, "--verbose")};
+                             .is_verbose = command_is_verbose(command)};
         if (!make_plan(&plan, command, error))
             return COMMAND_FAILED;
         if (needs_wrapper(&plan))

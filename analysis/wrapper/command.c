@@ -5,7 +5,6 @@
 #include "run/link.h"
 
 #include <errno.h>
-#include <stdio.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -75,13 +74,9 @@ bool command_add_runtime(Command *link, const char *runtime, GError **error)
     return true;
 }
 
-void command_show(const Command *command)
+bool command_is_verbose(const Command *command)
 {
-    (void)fprintf(stderr, " \"%s\"", command_word(command, 0));
-    for (uint32_t i = 1; i < command->len; i++)
-        (void)fprintf(stderr, strchr(command->pdata[i], ' ') ? " \"%s\"" : " %s",
-                      command_word(command, i));
-    (void)fputc('\n', stderr);
+    return command_find(command, "-v") || command_find(command, "--verbose");
 }
 
 static char **list_words(const Command *command)

@@ -36,8 +36,7 @@ void command_remove(Command *command, const char *pattern);
 /* Changes a linker's command so that it links with the runtime and keeps the debug info. */
 bool command_add_runtime(Command *link, const char *runtime, GError **error);
 
-/* Prints it as -v does. CMake and libtool learn from that what the compiler links with. */
-void command_show(const Command *command);
+bool command_is_verbose(const Command *command);
 
 /* Runs it with the wrapper's own files, or with its output captured where these are not NULL.
  * Returns its exit status. */

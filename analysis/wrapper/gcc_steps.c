@@ -39,8 +39,22 @@ static bool has_option(const Command *command, const char *pattern)
     return command_find(whole, pattern) != 0;
 }
 
+/* CMake and libtool learn from -v what the compiler links with, and must not see the wrapper. */
+static int run_verbosely(const Command *command, const char *wrapper, GError **error)
+{
+    g_autofree char *messages = NULL;
+    const int status = command_run(command, NULL, &messages, error);
+    g_autoptr(GString) text = g_string_new(messages);
+    g_autofree char *prefix = g_strdelimit(g_strconcat(" ", wrapper, NULL), ",", ' ');
+    g_string_replace(text, prefix, "", 0);
+    (void)fputs(text->str, stderr);
+    return status;
+}
+
 int gcc_steps_run(Command *command, GError **error)
 {
+    if (command_find(command, "-###"))
+        return command_become(command, error);
     /* Of a pipeline, gcc would wrap only the first step. */
     if (has_option(command, "-pipe"))
         expand_response_files(command);
@@ -49,7 +63,8 @@ int gcc_steps_run(Command *command, GError **error)
     g_autofree char *wrapper = g_strdup_printf("/proc/%d/exe," WRAPPER_STEP_COMMAND, getpid());
     command_add(command, "-wrapper", wrapper, "-g", "-gcolumn-info", "-gno-split-dwarf", "-fno-lto",
                 NULL);
-    return command_run(command, NULL, NULL, error);
+    return command_is_verbose(command) ? run_verbosely(command, wrapper, error)
+                                       : command_run(command, NULL, NULL, error);
 }
 
 /* Debug info has to name the files where they are. */
@@ -68,7 +83,9 @@ static void keep_source_paths(Command *step)
 static void add_hook_options(Command *step, bool is_fortran)
 {
     /* A hook that is jumped to cannot tell where from. */
-    command_add(step, "-fsanitize=thread", "-Wno-tsan", "-fno-optimize-sibling-calls", NULL);
+    command_add(step, "-fsanitize=thread", "-fno-optimize-sibling-calls", NULL);
+    /* The hooks bring these warnings about. */
+    command_add(step, "-Wno-tsan", "-Wno-error=maybe-uninitialized", NULL);
     /* The sanitizer is blind to the copies that gcc writes out in place of a call. */
 #ifdef __x86_64__
     command_add(step, "-mstringop-strategy=libcall", NULL);
@@ -111,11 +128,8 @@ int wrapper_run_gcc_step(char **words, const char *runtime, GError **error)
     g_autofree char *tool = g_path_get_basename(command_word(step, 0));
     if (g_strv_contains(compilers, tool) && !command_find(step, "-E"))
         return compile(step, strcmp(tool, "f951") == 0, error);
-    if (strcmp(tool, "collect2") != 0 && strcmp(tool, "ld") != 0)
-        return command_become(step, error);
-    /* gcc has shown the step too, but behind the wrapper's name. */
-    const char *options = g_getenv("COLLECT_GCC_OPTIONS");
-    if (options && strstr(options, "'-v'"))
-        command_show(step);
-    return command_add_runtime(step, runtime, error) ? command_become(step, error) : COMMAND_FAILED;
+    if ((strcmp(tool, "collect2") == 0 || strcmp(tool, "ld") == 0) &&
+        !command_add_runtime(step, runtime, error))
+        return COMMAND_FAILED;
+    return command_become(step, error);
 }

@@ -134,6 +134,11 @@ check_questions() {
     expect_same -c missing.c
     expect_same --no-such-option -c part.c
     expect_same
+    # libtool takes each line with -L in it for the link.
+    # shellcheck disable=SC2086
+    expect_status 0 $cc -shared -fPIC -v part.c
+    expect_equal "$(grep -c '^ .* -L' err)" 1
+    ! grep '^ .* -L' err | grep -e libreuseview -e gcc-step || fail "the link shows the wrapper"
     # shellcheck disable=SC2086
     expect_status 1 $cc main.c
     expect_text err "undefined reference to \`part'"
@@ -269,6 +274,60 @@ test_sources_linked_with_wrapped_objects() {
     compile -c part.c
     analyse main.c part.o
     expect_sweeps 2100 1100
+}
+
+test_an_allocation_wrapper_in_another_file() {
+    write_sweep
+    cat >memory.c <<'END'
+#include <stdlib.h>
+void *allocate(size_t size) { return aligned_alloc(64, size); }
+long *middle(long *block, int lines) { return block + 8 * lines; }
+END
+    cat >main.c <<'END'
+#include "sweep.h"
+void *allocate(unsigned long size);
+long *middle(long *block, int lines);
+int main(void)
+{
+    long *few = allocate(64 * 10), *many = allocate(64 * 100);
+    long *rest = middle(many, 50);
+    sweep(few, 10);
+    sweep(rest, 50);
+}
+END
+    compile main.c memory.c -o program
+    analyse ./program
+    expect_json '[.data[] | [.name, .misses.cold]]' '[["many",50],["few",10]]'
+    expect_complete
+}
+
+check_linkers() {
+    local linker
+    for linker in bfd gold lld; do
+        command -v "ld.$linker" >/dev/null || continue
+        compile -ffunction-sections -fdata-sections -fuse-ld="$linker" -Wl,--gc-sections \
+            main.c part.c -o program
+        expect_project ./program
+    done
+    echo >>part.c
+    analyse ./program
+    expect_text err "part.c cannot be shown: It has changed"
+}
+
+test_each_linker_keeps_what_is_needed() {
+    write_project
+    for_each_compiler check_linkers
+}
+
+test_a_damaged_or_foreign_manifest_is_named() {
+    write_project
+    compile -c main.c part.c
+    objcopy --dump-section reuseview_manifests=manifest part.o
+    printf 'old!' | dd of=manifest conv=notrunc status=none
+    objcopy --update-section reuseview_manifests=manifest part.o
+    compile main.o part.o -o program
+    expect_status 2 reuseview --json report.json ./program
+    expect_text err "another version of reuseview built a part of it"
 }
 
 test_bad_input() {
