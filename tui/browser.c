@@ -166,14 +166,6 @@ static Request request_edit(Browser *browser)
     return (Request){0};
 }
 
-static void resize_cache(Browser *browser, int32_t step)
-{
-    if (scene_resize_cache(&browser->scene, step))
-        enter_view(browser, browser->view);
-    else
-        scene_notify(&browser->scene, "The cache can be no %s.", step > 0 ? "larger" : "smaller");
-}
-
 static Request act(Browser *browser, Action action, Press press)
 {
     switch (action) {
@@ -193,7 +185,8 @@ static Request act(Browser *browser, Action action, Press press)
         break;
     case ACTION_LARGER_CACHE:
     case ACTION_SMALLER_CACHE:
-        resize_cache(browser, action == ACTION_LARGER_CACHE ? 1 : -1);
+        if (scene_resize_cache(&browser->scene, action == ACTION_LARGER_CACHE ? 1 : -1))
+            enter_view(browser, browser->view);
         break;
     case ACTION_SEARCH:
         open_prompt(browser, PROMPT_SEARCH);

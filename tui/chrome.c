@@ -96,6 +96,12 @@ static void draw_banners(const Browser *browser, Pane *pane)
     }
     if (browser->change)
         draw_banner(pane, ROLE_USE, browser->change);
+    g_autofree char *conflicts = phrase_conflicts(scene);
+    if (conflicts && scene->ranking->is_measured && scene->ranking->count > 0 &&
+        browser->view == VIEW_SOURCE && !browser->shows_help) {
+        g_autofree char *text = g_strconcat(conflicts, " m colours them.", NULL);
+        draw_banner(pane, ROLE_CONFLICT, text);
+    }
     if (!scene->ranking->is_measured) {
         g_autofree char *text = g_strdup_printf(
             "Ranked for %s. Line use and miss kinds were measured for %s only.",

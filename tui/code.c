@@ -57,11 +57,47 @@ int32_t code_indentation(const Source *source, uint32_t line)
     return column_of(source, line, skip_indentation(source, line));
 }
 
-int32_t code_shift_to_show(Columns columns, int32_t width)
+static int32_t clip_column(Clip clip, int32_t column)
+{
+    const int32_t skipped = MIN(column, clip.gap.end) - clip.gap.start - 1;
+    return column - clip.shift - MAX(0, skipped);
+}
+
+Columns code_clip_columns(Clip clip, Columns columns)
+{
+    return (Columns){clip_column(clip, columns.start), clip_column(clip, columns.end)};
+}
+
+static int32_t shift_to_show(Columns columns, int32_t line_width, int32_t width)
 {
     if (columns.end < width)
         return 0;
-    return MAX(0, MIN(columns.start - 1, columns.end + MIN(MARGIN, width / 4) - width));
+    const int32_t end = MIN(columns.end + MIN(MARGIN, width / 4), line_width);
+    return MAX(0, MIN(columns.start - 1, end - width));
+}
+
+Clip code_clip_to_show(const Source *source, uint32_t line, Columns first, Columns second,
+                       int32_t width)
+{
+    enum { ELLIPSES = 3 };
+    const int32_t line_width = code_width(source, line);
+    const Columns left = first.start <= second.start ? first : second;
+    const Columns right = first.start <= second.start ? second : first;
+    const Columns both = {left.start, MAX(left.end, right.end)};
+    if (both.end - both.start + 2 <= width)
+        return (Clip){.shift = shift_to_show(both, line_width, width)};
+    const int32_t room = width - (left.end - left.start) - (right.end - right.start) - ELLIPSES;
+    if (room < 0 || right.start < left.end)
+        return (Clip){.shift = shift_to_show(first, line_width, width)};
+
+    /* Each part keeps some context on both sides. */
+    const int32_t context = room / 4;
+    const int32_t shift =
+        MAX(MIN(code_indentation(source, line), left.start), left.start - 1 - context);
+    const int32_t gap_start = left.end + context;
+    const int32_t end = MIN(right.end + context + 1, line_width);
+    const int32_t gap_end = end - (width - (gap_start - shift) - 1);
+    return (Clip){shift, gap_end > gap_start + 1 ? (Columns){gap_start, gap_end} : (Columns){0}};
 }
 
 static Role token_role(TokenKind kind)
@@ -90,17 +126,18 @@ static Highlight look_at(const Source *source, uint32_t offset, const GArray *hi
     return (Highlight){.style = token_role(g_array_index(source->tokens, Token, token).kind)};
 }
 
-int32_t code_draw(Pane pane, const Source *source, uint32_t line, int32_t shift,
+int32_t code_draw(Pane pane, const Source *source, uint32_t line, Clip clip,
                   const GArray *highlights, bool has_syntax_colors)
 {
     const char *end = source->text + source_line_end(source, line);
     int32_t column = 0;
     for (const char *at = source->text + source_line_start(source, line);
-         at < end && column - shift <= pane.width; at = g_utf8_next_char(at)) {
+         at < end && clip_column(clip, column) <= pane.width; at = g_utf8_next_char(at)) {
         const gunichar character = g_utf8_get_char(at);
-        Pen pen = pen_at(pane, column - shift, 0);
+        const int32_t start = column;
+        Pen pen = pen_at(pane, clip_column(clip, start), 0);
         column = advance(column, character);
-        if (character == '\t' || pen.x < 0)
+        if (character == '\t' || pen.x < 0 || (column > clip.gap.start && start < clip.gap.end))
             continue;
         const Highlight look =
             look_at(source, (uint32_t)(at - source->text), highlights, has_syntax_colors);
@@ -108,11 +145,13 @@ int32_t code_draw(Pane pane, const Source *source, uint32_t line, int32_t shift,
         if (cell)
             cell->tint = look.tint;
     }
-    if (shift > code_indentation(source, line) && column > code_indentation(source, line))
+    if (clip.shift > code_indentation(source, line) && column > code_indentation(source, line))
         pane_put(pane, 0, 0, U'…', ROLE_FAINT);
-    if (column - shift > pane.width)
+    if (clip.gap.end > 0)
+        pane_put(pane, clip.gap.start - clip.shift, 0, U'…', ROLE_FAINT);
+    if (clip_column(clip, column) > pane.width)
         pane_put(pane, pane.width - 1, 0, U'…', ROLE_FAINT);
-    return MAX(0, column - shift);
+    return MAX(0, clip_column(clip, column));
 }
 
 uint32_t reference_shown_line(const Reference *reference)

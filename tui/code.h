@@ -27,12 +27,24 @@ Columns code_columns(const Source *source, uint32_t line, Highlight highlight);
 int32_t code_width(const Source *source, uint32_t line);
 int32_t code_indentation(const Source *source, uint32_t line);
 
-/* How many cells to leave out at the left so that the columns show in a pane of that width. */
-int32_t code_shift_to_show(Columns columns, int32_t width);
+/* The cells of a line that are left out: `shift` at the left, and a gap that an ellipsis stands
+ * for. Zeroed, it leaves out nothing. */
+typedef struct {
+    int32_t shift;
+    Columns gap;
+} Clip;
 
-/* Draws a line into a pane of one row, without its first `shift` cells. Later highlights cover
- * earlier ones. Returns the cell after its end. */
-int32_t code_draw(Pane pane, const Source *source, uint32_t line, int32_t shift,
+/* Where columns of a line come to lie. They may be outside the pane, and shrink in the gap. */
+Columns code_clip_columns(Clip clip, Columns columns);
+
+/* What to leave out so that two parts of a line show in a pane of that width, or else the first.
+ * They may be the same. */
+Clip code_clip_to_show(const Source *source, uint32_t line, Columns first, Columns second,
+                       int32_t width);
+
+/* Draws a line into a pane of one row. Later highlights cover earlier ones. Returns the cell after
+ * its end. */
+int32_t code_draw(Pane pane, const Source *source, uint32_t line, Clip clip,
                   const GArray *highlights, bool has_syntax_colors);
 
 /* The line that a reference's arrows point at: its own, if its expression is there. */

@@ -60,6 +60,9 @@ void pane_fill(Pane pane, gunichar glyph, Style style);
 /* Breaks the text at spaces. Returns the rows that it needs, whether or not the pane has them. */
 int32_t pane_paragraph(Pane pane, Style style, const char *text);
 
+/* The cells of a rule that its title cannot have. */
+enum { RULE_MARGINS = 4 };
+
 /* A line across the pane's first row, with a title unless that is NULL. */
 void pane_rule(Pane pane, const char *title);
 

@@ -253,6 +253,14 @@ int32_t listing_end_of_notes(const Listing *listing, int32_t row)
     return row;
 }
 
+int32_t listing_code_width(const Listing *listing, int32_t index)
+{
+    const Row *row = listing_row(listing, index);
+    const Source *source = report_file(listing->scene->report, row->file)->source;
+    const bool has_text = source && row->line > 0 && row->line <= source_line_count(source);
+    return row->kind == ROW_CODE && has_text ? code_width(source, row->line) : 0;
+}
+
 const Arrow *listing_arrow_at(const Listing *listing, int32_t row)
 {
     if (row < 0 || row >= listing_length(listing))

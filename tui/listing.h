@@ -98,11 +98,15 @@ int32_t listing_end_of_notes(const Listing *listing, int32_t row);
 /* The arrow that ends in a row, or else one that starts in it, or NULL. */
 const Arrow *listing_arrow_at(const Listing *listing, int32_t row);
 
+/* The cells that a row's line of source takes; 0 if it has none. */
+int32_t listing_code_width(const Listing *listing, int32_t index);
+
 /* How many lines a file has. Without its text, as many as its references need. */
 uint32_t listing_file_length(const Scene *scene, uint32_t file);
 
 typedef struct {
     int32_t top;       /* the first row to draw */
+    bool is_shifted;   /* by the user; otherwise each line shows what is marked in it */
     int32_t shift;     /* cells of code scrolled off to the left */
     int32_t cursor;    /* the row to mark, or -1 */
     bool shows_misses; /* colour references by their misses, instead of drawing arrows */

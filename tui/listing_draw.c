@@ -18,7 +18,7 @@ typedef struct {
     const Row *row;
     const Source *source; /* NULL if the row's line has no text */
     Pane pane;            /* to the right of the line numbers */
-    int32_t shift;
+    Clip clip;
     int32_t rows_shown;
 } Drawing;
 
@@ -59,27 +59,52 @@ static uint32_t underlined_reference(const Drawing *drawing, const Row *row)
                : REPORT_NONE;
 }
 
-/* A narrow pane halves the indentation. A line that is still too long moves left until the first
- * expression that is underlined in it shows. */
-static int32_t find_shift(const Drawing *drawing)
+static bool find_columns(const Drawing *drawing, uint32_t position, Columns *columns)
+{
+    Highlight part;
+    if (position == REPORT_NONE || !find_expression(drawing, position, &part))
+        return false;
+    *columns = code_columns(drawing->source, drawing->row->line, part);
+    return true;
+}
+
+/* The expressions of the row's line that most need to show, of which `wanted` takes two: the
+ * selection's, or else the ends of the line's first arrows. Returns how many there are. */
+static uint32_t find_wanted(const Drawing *drawing, Columns *wanted)
 {
     const Listing *listing = drawing->listing;
+    const Arrow *selected = listing_selected_arrow(listing);
+    uint32_t count = find_columns(drawing, drawing->scene->reference, wanted);
+    if (selected)
+        count += find_columns(drawing, pair_of(drawing, selected)->use, wanted + count);
+    if (count > 0)
+        return count;
     const int32_t code_row = listing_find(listing, drawing->row->file, drawing->row->line).row;
-    const int32_t note = MAX(code_row + 1, listing_end_of_notes(listing, code_row));
-    const uint32_t reference = note < listing_length(listing)
-                                   ? underlined_reference(drawing, listing_row(listing, note))
-                                   : REPORT_NONE;
-    Highlight part;
-    if (drawing->view->shift > 0 || !drawing->source)
-        return drawing->view->shift;
+    const uint32_t first = listing_row(listing, code_row)->arrow;
+    if (first == REPORT_NONE)
+        return 0;
+    for (uint32_t i = first; count < 2 && i < listing->arrows->len; i++)
+        if (!listing_arrow(listing, i)->is_hidden)
+            count += find_columns(drawing, pair_of(drawing, listing_arrow(listing, i))->reuse,
+                                  wanted + count);
+    return count;
+}
+
+/* A narrow pane halves the indentation. A line that is still too long loses its start, and then
+ * its middle. */
+static Clip find_clip(const Drawing *drawing)
+{
+    if (drawing->view->is_shifted || !drawing->source)
+        return (Clip){.shift = drawing->view->shift};
     const uint32_t line = drawing->row->line;
-    const int32_t least =
-        drawing->pane.width < NARROW_CODE ? code_indentation(drawing->source, line) / 2 : 0;
-    if (reference == REPORT_NONE || !find_expression(drawing, reference, &part))
-        return least;
-    const int32_t needed =
-        code_shift_to_show(code_columns(drawing->source, line, part), drawing->pane.width);
-    return MAX(least, needed);
+    Columns wanted[2] = {0};
+    const uint32_t count = find_wanted(drawing, wanted);
+    Clip clip = count > 0 ? code_clip_to_show(drawing->source, line, wanted[0], wanted[count - 1],
+                                              drawing->pane.width)
+                          : (Clip){0};
+    if (drawing->pane.width < NARROW_CODE)
+        clip.shift = MAX(clip.shift, code_indentation(drawing->source, line) / 2);
+    return clip;
 }
 
 static void highlight_reference(const Drawing *drawing, GArray *highlights, uint32_t position,
@@ -216,7 +241,7 @@ static int32_t draw_code(const Drawing *drawing)
     else
         highlight_arrows(drawing, highlights);
     highlight_matches(drawing, highlights);
-    return code_draw(drawing->pane, drawing->source, drawing->row->line, drawing->shift, highlights,
+    return code_draw(drawing->pane, drawing->source, drawing->row->line, drawing->clip, highlights,
                      !drawing->view->shows_misses);
 }
 
@@ -225,12 +250,13 @@ static GStrv word_note(const Drawing *drawing, const Reference *reference)
 {
     const Scene *scene = drawing->scene;
     const Row *row = drawing->row;
-    GStrv notes = g_new0(char *, 3);
+    GStrv notes = g_new0(char *, 4);
     const Arrow *arrow = row->kind == ROW_ARROW ? listing_arrow(drawing->listing, row->arrow)
                                                 : listing_selected_arrow(drawing->listing);
     const char *kind = reference->is_write ? "write" : "read";
     if (row->kind == ROW_USE) {
         notes[0] = g_strdup_printf("use (%s)", kind);
+        notes[1] = g_strdup("use");
     } else if (!arrow) {
         g_autofree char *misses = phrase_misses(&reference->counts);
         notes[0] = g_strdup_printf("%s: %s of %s", kind, misses,
@@ -248,8 +274,38 @@ static GStrv word_note(const Drawing *drawing, const Reference *reference)
         else
             notes[0] = g_strdup_printf("reused (%s) after %s", kind, distance.text);
         notes[1] = g_strdup_printf("reused after %s", distance.text);
+        notes[2] = g_strdup(distance.text);
     }
     return notes;
+}
+
+/* To the right of the underline if there is room, else to its left. */
+static void draw_beside(Pane pane, Style style, Columns underline, char **notes)
+{
+    for (char **note = notes; *note; note++) {
+        const int32_t needed = text_width(*note) + 1;
+        const bool fits_right = underline.end + needed <= pane.width;
+        if (fits_right || needed <= underline.start || !note[1]) {
+            Pen pen = pen_at(pane,
+                             fits_right                  ? underline.end
+                             : needed <= underline.start ? underline.start - needed - 1
+                                                         : MAX(0, pane.width - needed),
+                             0);
+            pen_print(&pen, style, " %s", *note);
+            return;
+        }
+    }
+}
+
+/* For an expression that cannot be seen, and so not underlined. */
+static void draw_named(Pane pane, Style style, const char *expression, char **notes)
+{
+    while (notes[1] && text_width(expression) + 2 + text_width(*notes) > pane.width)
+        notes++;
+    g_autofree char *ending = g_strconcat(": ", *notes, NULL);
+    g_autofree char *text = phrase_fit(expression, ending, pane.width);
+    Pen pen = pen_at(pane, 0, 0);
+    pen_left(&pen, style, pane.width, text);
 }
 
 static void draw_note(const Drawing *drawing)
@@ -261,30 +317,22 @@ static void draw_note(const Drawing *drawing)
         row->kind != ROW_ARROW || listing_arrow(drawing->listing, row->arrow)->is_selected;
     const Style style = row->kind == ROW_USE ? ROLE_USE : is_selected ? ROLE_SELECTED : ROLE_ARROW;
     const int32_t width = drawing->pane.width;
-    Highlight part;
-    Columns columns = {drawing->shift, drawing->shift};
-    if (find_expression(drawing, position, &part))
-        columns = code_columns(drawing->source, row->line, part);
-    columns = (Columns){CLAMP(columns.start - drawing->shift, 0, width),
-                        CLAMP(columns.end - drawing->shift, 0, width)};
-    Pen pen = pen_at(drawing->pane, columns.start, 0);
-    pen_repeat(&pen, style, is_selected ? U'━' : U'─', columns.end - columns.start);
+    Columns whole = {0};
+    const bool is_found = find_columns(drawing, position, &whole);
+    Columns shown = code_clip_columns(drawing->clip, whole);
+    shown = (Columns){CLAMP(shown.start, 0, width), CLAMP(shown.end, 0, width)};
+    const bool is_legible =
+        is_found && shown.end - shown.start >= MIN(whole.end - whole.start, width / 2);
+    Pen pen = pen_at(drawing->pane, shown.start, 0);
+    if (is_legible)
+        pen_repeat(&pen, style, is_selected ? U'━' : U'─', shown.end - shown.start);
     if (row->line != reference_shown_line(reference))
         return;
-
-    /* To the right of the underline if there is room, else to its left. */
     g_auto(GStrv) notes = word_note(drawing, reference);
-    for (char **note = notes; *note; note++) {
-        const int32_t needed = text_width(*note) + 1;
-        const bool fits_right = columns.end + needed <= width;
-        if (fits_right || needed <= columns.start || !note[1]) {
-            pen.x = fits_right                ? columns.end
-                    : needed <= columns.start ? columns.start - needed - 1
-                                              : MAX(0, width - needed);
-            pen_print(&pen, style & STYLE_ROLE, " %s", *note);
-            return;
-        }
-    }
+    if (is_legible)
+        draw_beside(drawing->pane, style, shown, notes);
+    else
+        draw_named(drawing->pane, style, reference->text, notes);
 }
 
 static void draw_content(Drawing *drawing)
@@ -297,12 +345,12 @@ static void draw_content(Drawing *drawing)
         pen_print(&pen, ROLE_FAINT, "%u more arrow%s here; select %s in the list", row->count,
                   row->count == 1 ? " ends" : "s end", row->count == 1 ? "it" : "them");
     } else if (row->kind == ROW_CODE) {
-        drawing->shift = find_shift(drawing);
+        drawing->clip = find_clip(drawing);
         const int32_t code_end = draw_code(drawing);
         mark_carrier(drawing, code_end);
         draw_stub(drawing, code_end);
     } else {
-        drawing->shift = find_shift(drawing);
+        drawing->clip = find_clip(drawing);
         draw_note(drawing);
     }
 }
@@ -312,7 +360,8 @@ static void draw_row(Drawing *drawing, Pane pane)
     const Row *row = drawing->row;
     const ReportFile *file = report_file(drawing->scene->report, row->file);
     if (row->kind == ROW_TITLE) {
-        pane_rule(pane_part(pane, 1, 0, pane.width, 1), file->path);
+        g_autofree char *title = phrase_path(file->path, pane.width - 1 - RULE_MARGINS);
+        pane_rule(pane_part(pane, 1, 0, pane.width, 1), title);
         return;
     }
     const bool has_cursor = drawing->index == drawing->view->cursor;

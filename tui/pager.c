@@ -3,11 +3,12 @@
 
 #include "tui/code.h"
 #include "tui/excerpts.h"
+#include "tui/phrases.h"
 #include "tui/widgets.h"
 
 #include <stdlib.h>
 
-enum { SIDEWAYS_CELLS = 8, CELLS_PER_LANE = 20, MOST_CONTEXT = 8 };
+enum { SIDEWAYS_CELLS = 8, CELLS_PER_LANE = 20, MOST_CONTEXT = 8, LEGEND_WIDTH = 36 };
 
 void pager_clear(Pager *pager)
 {
@@ -29,6 +30,7 @@ void pager_show_selection(Pager *pager, const Scene *scene, bool at_use)
     pager->is_at_use = at_use;
     pager->file = selected_end(scene, at_use)->file;
     pager->line = reference_shown_line(selected_end(scene, at_use));
+    pager->is_shifted = false;
     pager->shift = 0;
 }
 
@@ -115,7 +117,7 @@ static void frame_selection(Pager *pager, const Scene *scene)
 }
 
 /* The file at the top of the pane, and the function that the cursor is in. */
-static char *make_title(const Pager *pager, const Scene *scene)
+static char *make_title(const Pager *pager, const Scene *scene, int32_t width)
 {
     const Row *row = listing_row(pager->listing, pager->top);
     const uint32_t file = row->file;
@@ -130,8 +132,10 @@ static char *make_title(const Pager *pager, const Scene *scene)
         if (known && known->function_line > pager->line)
             known = NULL;
     }
-    return g_strconcat(report_file(scene->report, file)->path, known ? " · " : NULL,
-                       known ? known->function : NULL, NULL);
+    g_autofree char *function = known ? g_strconcat(" · ", known->function, NULL) : g_strdup("");
+    g_autofree char *path =
+        phrase_path(report_file(scene->report, file)->path, width - text_width(function));
+    return g_strconcat(path, function, NULL);
 }
 
 void pager_draw(Pager *pager, const Scene *scene, Pane pane, bool has_focus)
@@ -151,14 +155,15 @@ void pager_draw(Pager *pager, const Scene *scene, Pane pane, bool has_focus)
     pager->top = MAX(0, MIN(top, listing_length(pager->listing) - MAX(1, pane.height)));
     pager->cursor_y = cursor - pager->top;
 
-    g_autofree char *title = make_title(pager, scene);
+    g_autofree char *title = make_title(
+        pager, scene, rule.width - RULE_MARGINS - (pager->shows_misses ? LEGEND_WIDTH + 2 : 0));
     pane_rule(rule, title);
-    Pen pen = pen_at(rule, MAX(text_width(title) + 6, rule.width - 36), 0);
+    Pen pen = pen_at(rule, MAX(text_width(title) + 6, rule.width - LEGEND_WIDTH), 0);
     if (pager->shows_misses)
         widget_legend(&pen, scene->looks, OUTCOME_COLD);
-    listing_draw(
-        pager->listing, pane,
-        (ListingView){pager->top, pager->shift, has_focus ? cursor : -1, pager->shows_misses});
+    listing_draw(pager->listing, pane,
+                 (ListingView){pager->top, pager->is_shifted, pager->shift, has_focus ? cursor : -1,
+                               pager->shows_misses});
 }
 
 static void move(Pager *pager, const Scene *scene, int32_t distance)
@@ -172,6 +177,22 @@ static void move(Pager *pager, const Scene *scene, int32_t distance)
     /* A step moves the cursor on the screen; a page or the wheel moves the text under it. */
     if (abs(distance) == 1)
         pager->cursor_y += cursor_row(pager) - before;
+}
+
+static int32_t code_pane_width(const Pager *pager)
+{
+    return pager->pane.width - listing_gutter_width(pager->listing, pager->shows_misses);
+}
+
+/* No further than to the end of the longest line in sight. */
+static void scroll_sideways(Pager *pager, int32_t distance)
+{
+    const int32_t end = MIN(pager->top + pager->pane.height, listing_length(pager->listing));
+    int32_t widest = 0;
+    for (int32_t index = pager->top; index < end; index++)
+        widest = MAX(widest, listing_code_width(pager->listing, index));
+    pager->is_shifted = true;
+    pager->shift = MAX(0, MIN(pager->shift + distance, widest - code_pane_width(pager)));
 }
 
 static bool is_at(const Pager *pager, const Reference *reference)
@@ -234,8 +255,7 @@ bool pager_act(Pager *pager, Scene *scene, Action action, Press press)
     if (distance != 0)
         move(pager, scene, distance);
     else if (action == ACTION_LEFT || action == ACTION_RIGHT)
-        pager->shift =
-            MAX(0, pager->shift + (action == ACTION_LEFT ? -SIDEWAYS_CELLS : SIDEWAYS_CELLS));
+        scroll_sideways(pager, action == ACTION_LEFT ? -SIDEWAYS_CELLS : SIDEWAYS_CELLS);
     else if (action == ACTION_FOLLOW)
         follow(pager, scene);
     else if (action == ACTION_CLICK && pane_holds(pager->pane, press.x, press.y))
@@ -261,8 +281,8 @@ static void go_to_match(Pager *pager, const Scene *scene, uint32_t file, uint32_
     pager->file = file;
     pager->line = line;
     pager->cursor_y = pager->pane.height / 2;
-    pager->shift = code_shift_to_show(
-        columns, pager->pane.width - listing_gutter_width(pager->listing, pager->shows_misses));
+    pager->is_shifted = true;
+    pager->shift = code_clip_to_show(source, line, columns, columns, code_pane_width(pager)).shift;
 }
 
 /* The cursor's file comes first and last: from the cursor on, and up to it. */

@@ -12,6 +12,7 @@ typedef struct {
     uint32_t file, line;
     int32_t cursor_y; /* the cursor's row in the pane */
     int32_t top;
+    bool is_shifted; /* as in ListingView */
     int32_t shift;
     Pane pane;
     Listing *listing; /* as last drawn */

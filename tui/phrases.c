@@ -22,27 +22,72 @@ char *phrase_place(const Report *report, uint32_t file, uint32_t line, uint32_t 
     return g_strdup_printf("%s:%u", file == known_file ? "" : name, line);
 }
 
-bool phrase_needs_kind(const Scene *scene, const Reference *reference)
+char *phrase_path(const char *path, int32_t width)
 {
+    const char *rest = path;
+    while (text_width(rest) + (rest > path) > width && *rest && strchr(rest + 1, '/'))
+        rest = strchr(rest + 1, '/');
+    return g_strconcat(rest > path ? "…" : "", rest, NULL);
+}
+
+static void cut_to_width(GString *text, int32_t width)
+{
+    if (text_width(text->str) <= width)
+        return;
+    const char *end = text->str;
+    for (; (width -= character_width(g_utf8_get_char(end))) > 0; end = g_utf8_next_char(end))
+        continue;
+    g_string_append(g_string_truncate(text, (size_t)(end - text->str)), "…");
+}
+
+char *phrase_fit(const char *expression, const char *ending, int32_t width)
+{
+    enum { SHORTEST_NAME = 5 };
+    const int32_t room = MAX(SHORTEST_NAME, width - text_width(ending));
+    const char *rest = expression + strspn(expression, "(*");
+    rest += strspn(rest, G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "_");
+    GString *text = g_string_new_len(expression, rest - expression);
+    cut_to_width(text, MAX(SHORTEST_NAME, room - text_width(rest)));
+    cut_to_width(g_string_append(text, rest), room);
+    return g_string_free(g_string_append(text, ending), FALSE);
+}
+
+static uint32_t start_column(const Reference *reference)
+{
+    return reference->span.line == reference->line ? reference->span.column : reference->column;
+}
+
+char *phrase_whereabouts(const Scene *scene, uint32_t position, uint32_t known_file, bool is_brief)
+{
+    const Reference *reference = &scene->report->references[position];
     const uint32_t line = reference_shown_line(reference);
     const ReferenceRange range = scene_references_in(scene, reference->file, line, line);
+    bool needs_kind = false;
+    bool needs_column = false;
     for (uint32_t place = range.first; place < range.end; place++) {
         const Reference *other = scene_reference_at(scene, place);
-        if (other->is_write != reference->is_write && strcmp(other->text, reference->text) == 0)
-            return true;
+        if (strcmp(other->text, reference->text) != 0)
+            continue;
+        needs_kind |= other->is_write != reference->is_write;
+        needs_column |= other->is_write == reference->is_write &&
+                        start_column(other) != start_column(reference);
     }
-    return false;
+    GString *text = g_string_new(" ");
+    if (needs_kind)
+        g_string_append_printf(text, is_brief ? "(%.1s) " : "(%s) ",
+                               reference->is_write ? "write" : "read");
+    g_autofree char *place =
+        phrase_place(scene->report, reference->file, reference->line, known_file);
+    g_string_append(text, place);
+    if (needs_column && reference->line > 0)
+        g_string_append_printf(text, ":%u", start_column(reference));
+    return g_string_free(text, FALSE);
 }
 
 char *phrase_reference(const Scene *scene, uint32_t position, uint32_t known_file)
 {
-    const Reference *reference = &scene->report->references[position];
-    g_autofree char *place =
-        phrase_place(scene->report, reference->file, reference->line, known_file);
-    const char *kind = !phrase_needs_kind(scene, reference) ? ""
-                       : reference->is_write                ? " (write)"
-                                                            : " (read)";
-    return g_strdup_printf("%s%s %s", reference->text, kind, place);
+    g_autofree char *whereabouts = phrase_whereabouts(scene, position, known_file, false);
+    return g_strconcat(scene->report->references[position].text, whereabouts, NULL);
 }
 
 char *phrase_pair(const Scene *scene, uint32_t position, uint32_t known_file)
@@ -133,6 +178,16 @@ char *phrase_selection(const Scene *scene)
         counts_misses(&reference->counts) > 0 ? misses : "none");
 }
 
+char *phrase_conflicts(const Scene *scene)
+{
+    const Counts *counts = &scene->report->counts;
+    if (!scene_has_many_conflicts(scene))
+        return NULL;
+    return g_strdup_printf(
+        "%s of the misses are conflict misses, which no arrow shows.",
+        figure_whole_percent(ratio(counts->of[OUTCOME_CONFLICT], counts_misses(counts))).text);
+}
+
 char *phrase_no_long_reuse(const Scene *scene)
 {
     const Report *report = scene->report;
@@ -144,8 +199,13 @@ char *phrase_no_long_reuse(const Scene *scene)
         return g_strdup(
             "The long reuses at this size are spread over pairs too small to be in the report.");
     GString *text = g_string_new(NULL);
-    g_string_printf(text, "No long reuses: all that is reused is still in a cache of %s.",
-                    figure_bytes(scene_bytes(scene, (double)scene->ranking->cache_lines)).text);
+    const Figure size = figure_bytes(scene_bytes(scene, (double)scene->ranking->cache_lines));
+    if (scene_has_many_conflicts(scene) && scene->ranking->is_measured)
+        g_string_printf(text, "Lines compete for sets: %s conflict misses. No long reuses in %s.",
+                        figure_count(report->counts.of[OUTCOME_CONFLICT]).text, size.text);
+    else
+        g_string_printf(text, "No long reuses: all that is reused is still in a cache of %s.",
+                        size.text);
     const uint64_t longest = report->longest_distance;
     if (longest > 0)
         g_string_append_printf(text, " There would be some in a cache of %s (%s line%s) or less.",
@@ -154,20 +214,18 @@ char *phrase_no_long_reuse(const Scene *scene)
     else
         g_string_append(text,
                         " No cache size would have any, as no line is come back to after another.");
-    const uint64_t conflicts = report->counts.of[OUTCOME_CONFLICT];
-    if (conflicts > report->cold && scene->ranking->is_measured)
-        g_string_append_printf(text, " But lines compete for sets: there are %s conflict misses.",
-                               figure_count(conflicts).text);
     return g_string_free(text, FALSE);
 }
 
 static void append_change(GString *text, const char *what, uint64_t before, uint64_t after)
 {
-    g_string_append_printf(text, "%s %s → %s", what, figure_count(before).text,
-                           figure_count(after).text);
-    if (before == after)
+    g_string_append_printf(text, "%s %s", what, figure_count(before).text);
+    if (before == after) {
         g_string_append(text, " (same)");
-    else if (before > 0)
+        return;
+    }
+    g_string_append_printf(text, " → %s", figure_count(after).text);
+    if (before > 0)
         g_string_append_printf(
             text, " (%s%s)", after > before ? "+" : "-",
             figure_percent(ratio(MAX(before, after) - MIN(before, after), before)).text);

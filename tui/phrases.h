@@ -8,10 +8,18 @@
 /* "solver.c:18"; ":18" if the file is `known_file`. */
 char *phrase_place(const Report *report, uint32_t file, uint32_t line, uint32_t known_file);
 
-/* Whether the line both reads and writes this text, as `+=` does. */
-bool phrase_needs_kind(const Scene *scene, const Reference *reference);
+/* A path in at most `width` cells, if leaving out its first folders can do that: "…/src/a.c". */
+char *phrase_path(const char *path, int32_t width);
 
-/* "t[i] solver.c:18", or "t[i] (write) :18" if it needs its kind. */
+/* An expression and its ending in `width` cells. The name that the expression begins with gives way
+ * first, then the rest of it. The ending stays whole, so a long one can make the result wider. */
+char *phrase_fit(const char *expression, const char *ending, int32_t width);
+
+/* What follows a reference's text: " solver.c:18". Where that would fit others too, it has the kind
+ * or the column: " (write) :18:5", in brief " (w) :18:5". */
+char *phrase_whereabouts(const Scene *scene, uint32_t position, uint32_t known_file, bool is_brief);
+
+/* "t[i] solver.c:18": the text and the whereabouts. */
 char *phrase_reference(const Scene *scene, uint32_t position, uint32_t known_file);
 
 /* "t[i] :18 → t[i] :23", or "m[k][j] :31 ↻". */
@@ -28,6 +36,9 @@ char *phrase_selection(const Scene *scene);
 
 /* Sentences on a pair. */
 char *phrase_explain_pair(const Scene *scene, const RankedPair *ranked);
+
+/* A sentence on conflict misses, or NULL unless the scene has many. */
+char *phrase_conflicts(const Scene *scene);
 
 /* Sentences for a ranking without pairs. */
 char *phrase_no_long_reuse(const Scene *scene);

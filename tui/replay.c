@@ -1,7 +1,7 @@
 /* Works out the state of the cache from the steps' addresses, and words what happens. */
 #include "tui/replay.h"
 
-#include "report/figures.h"
+#include "tui/phrases.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -37,35 +37,29 @@ static void append_member(GString *name, const DataObject *object, Shape shape, 
         g_string_append_printf(name, "+%" PRIu64, offset);
 }
 
-static char *name_element(const Replay *replay, uint32_t position, uint64_t offset,
-                          uint64_t address)
+char *replay_element(const Replay *replay, uint32_t step, int32_t width)
 {
-    const DataObject *object = &replay->report->objects[position];
+    const Step *access = &replay->report->steps[step];
+    const DataObject *object = &replay->report->objects[access->object];
     if (object->kind == OBJECT_OTHER)
-        return g_strdup_printf("0x%" PRIx64, address);
-    const Shape shape = shape_of(replay, position);
+        return g_strdup_printf("0x%" PRIx64, access->address);
+    const Shape shape = shape_of(replay, access->object);
     /* A heap object may be named by a call, or by an element of an array of pointers. */
     const bool is_plain =
         strcspn(object->name, "([-*. ") == strlen(object->name) || object->kind != OBJECT_HEAP;
-    GString *name = g_string_new(NULL);
-    g_string_printf(name, is_plain ? "%s" : "(%s)", object->name);
+    g_autofree char *name = g_strconcat(is_plain ? "" : "(", object->name, NULL);
+    g_autoptr(GString) ending = g_string_new(is_plain ? "" : ")");
     uint64_t indices[SHAPE_MAX_RANK] = {0};
-    uint64_t element = offset / shape.element_size;
+    uint64_t element = access->offset / shape.element_size;
     for (uint32_t i = shape.rank; i > 0; i--) {
         const uint64_t extent = i > 1 ? MAX(1, shape.extents[i - 1]) : UINT64_MAX;
         indices[i - 1] = element % extent;
         element /= extent;
     }
     for (uint32_t i = 0; i < shape.rank; i++)
-        g_string_append_printf(name, "[%" PRIu64 "]", indices[i]);
-    append_member(name, object, shape, offset % shape.element_size);
-    return g_string_free(name, FALSE);
-}
-
-char *replay_element(const Replay *replay, uint32_t step)
-{
-    const Step *access = &replay->report->steps[step];
-    return name_element(replay, access->object, access->offset, access->address);
+        g_string_append_printf(ending, "[%" PRIu64 "]", indices[i]);
+    append_member(ending, object, shape, access->offset % shape.element_size);
+    return phrase_fit(name, ending->str, width);
 }
 
 static void find_element_sizes(Replay *replay)
@@ -93,11 +87,7 @@ Replay *replay_new(const Report *report)
         const Step *step = &report->steps[i];
         const uint64_t number = step->address / report->cache.line_size;
         if (!g_hash_table_contains(known, GSIZE_TO_POINTER(number))) {
-            const uint64_t into_line = step->address % report->cache.line_size;
-            const ReplayLine line = {number % geometry_sets(report->cache),
-                                     name_element(replay, step->object,
-                                                  step->offset - MIN(step->offset, into_line),
-                                                  step->address - into_line)};
+            const ReplayLine line = {number % geometry_sets(report->cache), i};
             g_hash_table_insert(known, GSIZE_TO_POINTER(number),
                                 GUINT_TO_POINTER(replay->lines->len));
             g_array_append_val(replay->lines, line);
@@ -111,8 +101,6 @@ void replay_free(Replay *replay)
 {
     if (!replay)
         return;
-    for (uint32_t i = 0; i < replay->lines->len; i++)
-        g_free(replay_line(replay, i)->name);
     g_array_unref(replay->lines);
     g_free(replay->line_of);
     g_free(replay->element_sizes);

@@ -6,7 +6,7 @@
 /* A memory line. They are numbered in the order of their first touch. */
 typedef struct {
     uint64_t set;
-    char *name; /* of the first element in it */
+    uint32_t first_step; /* whose element names the line */
 } ReplayLine;
 
 typedef struct {
@@ -30,8 +30,9 @@ GArray *replay_stack(const Replay *replay, uint32_t step);
 /* The lines that a set holds, given the stack: up to its ways, the most recent first. */
 GArray *replay_set(const Replay *replay, const GArray *stack, uint64_t set);
 
-/* What a step touches, as "B[3][0]" or "nodes[7].x", for the caller to free. */
-char *replay_element(const Replay *replay, uint32_t step);
+/* What a step touches, as "B[3][0]" or "nodes[7].x", for the caller to free. The object's name
+ * is shortened to make it fit the width; the subscripts and the member never are. */
+char *replay_element(const Replay *replay, uint32_t step, int32_t width);
 
 /* One sentence on why a step hit or missed, for the caller to free. */
 char *replay_explain(const Replay *replay, uint32_t step);

@@ -78,8 +78,10 @@ void scene_select_reference(Scene *scene, uint32_t reference)
 bool scene_resize_cache(Scene *scene, int32_t step)
 {
     const uint64_t lines = scene->ranking->cache_lines;
-    if (step < 0 ? lines == 1 : lines >= GEOMETRY_MAX_LINES)
+    if (step < 0 ? lines == 1 : lines >= GEOMETRY_MAX_LINES) {
+        scene_notify(scene, "The cache can be no %s.", step > 0 ? "larger" : "smaller");
         return false;
+    }
     /* Whoever was looking at the worst pair goes on looking at the worst. */
     const bool was_on_worst = ranking_find(scene->ranking, scene->pair) == 0;
     scene->doublings += step;
@@ -107,6 +109,13 @@ uint32_t scene_drawn_pairs(const Scene *scene)
            scene->ranking->pairs[count].share >= REPORT_DRAWN_SHARE)
         count++;
     return count;
+}
+
+bool scene_has_many_conflicts(const Scene *scene)
+{
+    const Report *report = scene->report;
+    const uint64_t conflicts = report->counts.of[OUTCOME_CONFLICT];
+    return conflicts > report->cold && ratio(conflicts, counts_misses(&report->counts)) >= 0.25;
 }
 
 double scene_bytes(const Scene *scene, double lines)

@@ -27,7 +27,7 @@ void scene_select_pair(Scene *scene, uint32_t pair);
 /* Also selects the reference's worst pair, if it has one. */
 void scene_select_reference(Scene *scene, uint32_t reference);
 
-/* Doubles the cache size, or halves it for -1. Returns false where that would tell nothing. */
+/* Doubles the cache size, or halves it for -1. At a limit, says so and returns false. */
 bool scene_resize_cache(Scene *scene, int32_t step);
 
 /* The selected pair as it is ranked now, or NULL. */
@@ -35,6 +35,9 @@ const RankedPair *scene_selected_pair(const Scene *scene);
 
 /* How many pairs are drawn: the first so many of the ranking. */
 uint32_t scene_drawn_pairs(const Scene *scene);
+
+/* Whether conflict misses outnumber the cold ones, and are a quarter of all misses or more. */
+bool scene_has_many_conflicts(const Scene *scene);
 
 double scene_bytes(const Scene *scene, double lines);
 

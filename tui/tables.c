@@ -81,47 +81,30 @@ char *table_title(const char *name, TableView view, int32_t rows, int32_t count)
     return g_strdup_printf("%s %d/%d", name, view.cursor + 1, count);
 }
 
-/* "(w) :12" */
-static char *abbreviate_place(const Scene *scene, const Reference *reference, uint32_t known_file)
-{
-    g_autofree char *place =
-        phrase_place(scene->report, reference->file, reference->line, known_file);
-    return g_strconcat(!phrase_needs_kind(scene, reference) ? ""
-                       : reference->is_write                ? "(w) "
-                                                            : "(r) ",
-                       place, NULL);
-}
-
 /* Shortens the expressions before the places, which say more in less room. */
 static void draw_pair_name(Pen *pen, const Scene *scene, uint32_t position, Style style,
                            int32_t width, uint32_t only_file)
 {
     const Pair *pair = &scene->report->pairs[position];
     g_autofree char *name = phrase_pair(scene, position, only_file);
-    const int32_t end = pen->x + width;
-    const int32_t excess = text_width(name) - width;
-    if (excess <= 0) {
+    if (text_width(name) <= width) {
         pen_left(pen, style, width, name);
         return;
     }
     const Reference *use = &scene->report->references[pair->use];
     const Reference *reuse = &scene->report->references[pair->reuse];
-    g_autofree char *use_place =
-        abbreviate_place(scene, use, use->file == reuse->file ? use->file : only_file);
-    g_autofree char *reuse_place = abbreviate_place(scene, reuse, use->file);
+    g_autofree char *use_place = phrase_whereabouts(
+        scene, pair->use, use->file == reuse->file ? use->file : only_file, true);
+    g_autofree char *reuse_place = phrase_whereabouts(scene, pair->reuse, use->file, true);
     const bool is_loop = pair->use == pair->reuse;
     const int32_t room =
-        width - text_width(use_place) - (is_loop ? 3 : text_width(reuse_place) + 5);
-    const int32_t use_width =
-        MIN(text_width(use->text), is_loop ? room : MAX(room / 2, room - text_width(reuse->text)));
-    Pen part = pen_at(pane_part(pen->pane, 0, 0, end, pen->pane.height), pen->x, pen->y);
-    pen_left(&part, style, use_width, use->text);
-    pen_print(&part, style, " %s %s ", use_place, is_loop ? "↻" : "→");
-    if (!is_loop) {
-        pen_left(&part, style, MIN(text_width(reuse->text), room - use_width), reuse->text);
-        pen_print(&part, style, " %s", reuse_place);
-    }
-    pen->x = end;
+        width - text_width(use_place) - (is_loop ? 2 : text_width(reuse_place) + 3);
+    const int32_t use_width = is_loop ? room : MAX(room / 2, room - text_width(reuse->text));
+    g_autofree char *first = phrase_fit(use->text, use_place, use_width + text_width(use_place));
+    g_autofree char *second = phrase_fit(reuse->text, reuse_place, width - text_width(first) - 3);
+    g_autofree char *brief =
+        g_strconcat(first, is_loop ? " ↻" : " → ", is_loop ? "" : second, NULL);
+    pen_left(pen, style, width, brief);
 }
 
 void table_draw_pairs(const Scene *scene, Pane pane, TableView view)
@@ -169,14 +152,19 @@ void table_draw_pairs(const Scene *scene, Pane pane, TableView view)
 }
 
 static char *name_entry(const Scene *scene, const TableEntry *entry, bool by_function,
-                        uint32_t only_file)
+                        uint32_t only_file, int32_t width)
 {
-    if (!by_function)
-        return phrase_reference(scene, entry->reference, only_file);
     const Reference *reference = &scene->report->references[entry->reference];
+    if (!by_function) {
+        g_autofree char *full = phrase_reference(scene, entry->reference, only_file);
+        g_autofree char *ending =
+            phrase_whereabouts(scene, entry->reference, only_file, text_width(full) > width);
+        return phrase_fit(reference->text, ending, width);
+    }
     g_autofree char *place =
         phrase_place(scene->report, reference->file, reference->function_line, only_file);
-    return g_strdup_printf("%s %s", reference->function, place);
+    g_autofree char *ending = g_strconcat(" ", place, NULL);
+    return phrase_fit(reference->function, ending, width);
 }
 
 void table_draw_entries(const Scene *scene, Pane pane, TableView view, const GArray *entries,
@@ -204,7 +192,7 @@ void table_draw_entries(const Scene *scene, Pane pane, TableView view, const GAr
          y++, index++) {
         const TableEntry *entry = &g_array_index(entries, TableEntry, index);
         const Counts *counts = &entry->counts;
-        g_autofree char *text = name_entry(scene, entry, by_function, only_file);
+        g_autofree char *text = name_entry(scene, entry, by_function, only_file, name);
         pen = pen_at(pane, 0, y);
         const Style style = table_start_row(&pen, view, index);
         pen_left(&pen, style, name, text);

@@ -1,7 +1,6 @@
 /* Draws the parts of the text report on grids, and joins them. */
 #include "tui/text.h"
 
-#include "tui/code.h"
 #include "tui/excerpts.h"
 #include "tui/phrases.h"
 #include "tui/tables.h"
@@ -79,6 +78,9 @@ static void add_ranking(Page *page)
     g_autofree char *explanation = phrase_explain_pair(scene, &ranking->pairs[0]);
     add_line(page, "%s", "");
     add_line(page, "%s", explanation);
+    g_autofree char *conflicts = phrase_conflicts(scene);
+    if (conflicts)
+        add_line(page, "%s", conflicts);
 }
 
 static void add_arrows(Page *page)
@@ -92,13 +94,8 @@ static void add_arrows(Page *page)
                                                               .shows_folds = true,
                                                               .titles_first_file = true});
     int32_t widest = 0;
-    for (int32_t i = 0; i < listing_length(listing); i++) {
-        const Row *row = listing_row(listing, i);
-        const Source *source = report_file(page->scene.report, row->file)->source;
-        if (row->kind == ROW_CODE && source && row->line > 0 &&
-            row->line <= source_line_count(source))
-            widest = MAX(widest, code_width(source, row->line));
-    }
+    for (int32_t i = 0; i < listing_length(listing); i++)
+        widest = MAX(widest, listing_code_width(listing, i));
     const int32_t width =
         CLAMP(listing_gutter_width(listing, false) + widest + NOTE_ROOM, WIDTH, WIDEST);
     g_autoptr(Grid) grid = grid_new(width, listing_length(listing) + 1);

@@ -46,24 +46,23 @@ static void enter(void *state, Scene *scene)
     }
 }
 
-static char *name_object(const DataObject *object)
+static char *name_object(const DataObject *object, int32_t width)
 {
-    GString *name = g_string_new(object->name);
+    g_autoptr(GString) extents = g_string_new(NULL);
     for (uint32_t i = 0; i < object->shape.rank; i++)
-        g_string_append_printf(name, "[%" G_GUINT64_FORMAT "]", object->shape.extents[i]);
-    return g_string_free(name, FALSE);
+        g_string_append_printf(extents, "[%" G_GUINT64_FORMAT "]", object->shape.extents[i]);
+    return phrase_fit(object->name, extents->str, width);
 }
 
-static char *place_object(const Scene *scene, const DataObject *object)
+static char *place_object(const Scene *scene, const DataObject *object, int32_t width)
 {
-    if (object->file == REPORT_NONE)
+    if (object->file == REPORT_NONE || object->kind == OBJECT_STACK)
         return g_strdup(object->function);
     g_autofree char *place =
         phrase_place(scene->report, object->file, object->line,
                      *object->function ? phrase_only_file(scene) : REPORT_NONE);
-    return object->kind == OBJECT_STACK
-               ? g_strdup(object->function)
-               : g_strconcat(object->function, *object->function ? " " : "", place, NULL);
+    g_autofree char *ending = g_strconcat(*object->function ? " " : "", place, NULL);
+    return phrase_fit(object->function, ending, width);
 }
 
 static void draw_objects(const DataView *view, const Scene *scene, Pane pane)
@@ -84,8 +83,8 @@ static void draw_objects(const DataView *view, const Scene *scene, Pane pane)
          y++, index++) {
         const DataObject *object = &report->objects[index];
         const double share = ratio(counts_misses(&object->counts), counts_misses(&report->counts));
-        g_autofree char *name = name_object(object);
-        g_autofree char *place = place_object(scene, object);
+        g_autofree char *name = name_object(object, room / 2);
+        g_autofree char *place = place_object(scene, object, room - room / 2);
         pen = pen_at(pane, 0, y);
         const Style style = table_start_row(&pen, rows, index);
         pen_left(&pen, style, room / 2, name);
@@ -162,7 +161,8 @@ static void draw_field(Sheet *sheet, const FieldUse *field, bool is_padding)
              is_padding        ? ROLE_FAINT
              : field->used > 0 ? ROLE_TITLE
                                : ROLE_TEXT,
-             name, field->name);
+             name - 1, field->name);
+    pen.x++;
     pen_left(&pen, ROLE_TYPE, name, field->type);
     if (is_padding || field->fetched == 0) {
         pen_print(&pen, ROLE_FAINT, "%s", is_padding ? "" : " never fetched");
@@ -262,6 +262,14 @@ static void select_object(DataView *view, Scene *scene)
         scene_select_reference(scene, object->missers[0].reference);
 }
 
+static bool is_missed_by(const DataObject *object, uint32_t reference)
+{
+    for (uint32_t i = 0; i < object->misser_count; i++)
+        if (object->missers[i].reference == reference)
+            return true;
+    return false;
+}
+
 static bool act(void *state, Scene *scene, Action action, Press press)
 {
     DataView *view = state;
@@ -275,7 +283,12 @@ static bool act(void *state, Scene *scene, Action action, Press press)
     } else if (scroller_act(&view->objects, action, press)) {
         view->details_have_focus = false;
         select_object(view, scene);
+    } else if (action == ACTION_CLICK && pane_holds(view->details, press.x, press.y)) {
+        view->details_have_focus = true;
     } else {
+        if (action == ACTION_FOLLOW && view->objects.count > 0 &&
+            !is_missed_by(&scene->report->objects[view->objects.cursor], scene->reference))
+            select_object(view, scene);
         return false;
     }
     return true;

@@ -7,7 +7,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { AXIS_WIDTH = 7, MAX_SLOTS = 64, WIDEST_SLOT = 9 };
+enum { AXIS_WIDTH = 7, MAX_SLOTS = 64, WIDEST_SLOT = 9, LEVELS_ROWS = 4 };
 
 /* Slot 0 holds distance 0, and slot s the distances from 2^(s-1) lines up to twice that. */
 typedef struct {
@@ -174,14 +174,28 @@ static void draw_curve(const Axis *axis, Pane pane)
     label_if_room(labels, x, 0, ROLE_KEY, "▼");
 }
 
+/* Conflict misses are not in the curve, so it can lie far below what was simulated. */
+static void draw_simulated(const Report *report, Pane pane)
+{
+    const Counts *counts = &report->counts;
+    g_autofree char *cache = phrase_cache(report->cache);
+    Pen pen = pen_at(pane, 1, 0);
+    pen_print(&pen, ROLE_TEXT, "Simulated, %s: %s miss, ", cache,
+              figure_percent(ratio(counts_misses(counts), counts_accesses(counts))).text);
+    pen_print(&pen, ROLE_CONFLICT, "%s by conflict.",
+              figure_count(counts->of[OUTCOME_CONFLICT]).text);
+}
+
 static void draw_levels(const Scene *scene, Pane pane)
 {
     const Report *report = scene->report;
     const uint64_t lines = scene->ranking->cache_lines;
     pane_rule(pane_take_top(&pane, 1), NULL);
+    if (pane.height >= LEVELS_ROWS)
+        draw_simulated(report, pane_take_top(&pane, 1));
     Pen pen = pen_at(pane, 1, 0);
     pen_print(&pen, ROLE_KEY, "┊ %s", figure_bytes(scene_bytes(scene, (double)lines)).text);
-    pen_print(&pen, ROLE_TEXT, ": %s of accesses miss: %s long reuses and %s cold.",
+    pen_print(&pen, ROLE_TEXT, ", fully associative: %s miss, %s long reuses and %s cold.",
               figure_percent(distances_miss_ratio(report, lines)).text,
               figure_count(scene->ranking->long_reuses).text, figure_count(report->cold).text);
     pen = pen_at(pane, 1, 1);
@@ -202,7 +216,8 @@ static void draw(void *state, Scene *scene, Pane pane)
 {
     Axis *axis = state;
     *axis = make_axis(scene, pane.width);
-    draw_levels(scene, pane_take_bottom(&pane, pane.height >= 14 ? 4 : 0));
+    const int32_t rows = LEVELS_ROWS + scene_has_many_conflicts(scene);
+    draw_levels(scene, pane_take_bottom(&pane, pane.height >= 14 ? rows : 0));
     const bool has_two_axes = pane.height >= 24;
     draw_sizes(axis, pane_take_bottom(&pane, has_two_axes));
     draw_histogram(axis, pane_take_top(&pane, pane.height / 2));

@@ -108,6 +108,7 @@ static bool act_in_pane(SourceView *view, Scene *scene, Action action, Press pre
     const bool is_mouse =
         action == ACTION_CLICK || action == ACTION_WHEEL_UP || action == ACTION_WHEEL_DOWN;
     const bool is_sideways = action == ACTION_LEFT || action == ACTION_RIGHT;
+    view->code_has_focus |= view->scroller.count == 0 && action_distance(action, 1) != 0;
     const bool in_code = is_mouse ? press.y >= view->pager.pane.y : view->code_has_focus;
     if (in_code || is_sideways || action == ACTION_FOLLOW) {
         const bool has_acted = pager_act(&view->pager, scene, action, press);
@@ -130,7 +131,7 @@ static bool act(void *state, Scene *scene, Action action, Press press)
         view->code_has_focus = !view->code_has_focus;
         return true;
     case ACTION_BACK:
-        if (!view->code_has_focus && view->pager.is_framed)
+        if (!view->code_has_focus && view->pager.is_framed && !view->pager.is_shifted)
             return false;
         view->code_has_focus = false;
         enter(view, scene);

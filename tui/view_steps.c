@@ -7,6 +7,8 @@
 
 #include <inttypes.h>
 
+enum { SHORTEST_ELEMENT = 14 };
+
 typedef struct {
     Replay *replay;
     int32_t step;
@@ -52,6 +54,26 @@ static void draw_strip(StepsView *view, const Scene *scene, Pane pane)
     }
 }
 
+/* Underlines the expression, and names what it touches on the side that has more room. */
+static void draw_element(const StepsView *view, Pane pane, Columns columns)
+{
+    const Report *report = view->replay->report;
+    const char *verb = report->references[current(view)->reference].is_write ? "writes" : "reads";
+    g_autofree char *place =
+        g_strdup_printf(", in cache line #%u ", view->replay->line_of[view->step] + 1);
+    const int32_t room =
+        MAX(columns.start, pane.width - columns.end) - text_width(verb) - text_width(place) - 2;
+    g_autofree char *element =
+        replay_element(view->replay, (uint32_t)view->step, MAX(SHORTEST_ELEMENT, room));
+    g_autofree char *note = g_strdup_printf(" %s %s%s", verb, element, place);
+    Pen pen = pen_at(pane, columns.start, 0);
+    pen_repeat(&pen, ROLE_SELECTED, U'━', columns.end - columns.start);
+    const int32_t needed = text_width(note);
+    if (pen.x + needed > pane.width)
+        pen.x = needed <= columns.start ? columns.start - needed : MAX(0, pane.width - needed);
+    pen_print(&pen, ROLE_SELECTED, "%s", note);
+}
+
 /* The source around the step's line, and below that line what it touches. */
 static void draw_source(const StepsView *view, const Scene *scene, Pane pane)
 {
@@ -66,7 +88,8 @@ static void draw_source(const StepsView *view, const Scene *scene, Pane pane)
     const bool has_text = code_find_expression(scene->report, reference, line, &part);
     Columns columns =
         has_text ? code_columns(source, line, part) : (Columns){0, text_width(reference->text)};
-    const int32_t shift = has_text ? code_shift_to_show(columns, code.width) : 0;
+    const Clip clip =
+        has_text ? code_clip_to_show(source, line, columns, columns, code.width) : (Clip){0};
     g_autoptr(GArray) highlights = g_array_append_val(g_array_new(FALSE, FALSE, sizeof part), part);
     for (int32_t y = 0; y < pane.height; y++) {
         const int64_t shown = (int64_t)line + y - line_y - (y > line_y);
@@ -76,22 +99,15 @@ static void draw_source(const StepsView *view, const Scene *scene, Pane pane)
             continue;
         pen_print(&pen, ROLE_FAINT, "%*" PRId64 " │ ", NUMBER_WIDTH - 2, shown);
         if (has_text)
-            code_draw(pane_part(code, 0, y, code.width, 1), source, (uint32_t)shown, shift,
+            code_draw(pane_part(code, 0, y, code.width, 1), source, (uint32_t)shown, clip,
                       highlights, true);
         else
             pen_print(&pen, ROLE_SELECTED, "%s", reference->text);
     }
 
-    g_autofree char *element = replay_element(view->replay, (uint32_t)view->step);
-    g_autofree char *note =
-        g_strdup_printf(" %s %s, in line #%u ", reference->is_write ? "writes" : "reads", element,
-                        view->replay->line_of[view->step] + 1);
-    columns = (Columns){columns.start - shift, MIN(columns.end - shift, code.width)};
-    Pen pen = pen_at(code, columns.start, line_y + 1);
-    pen_repeat(&pen, ROLE_SELECTED, U'━', columns.end - columns.start);
-    if (pen.x + text_width(note) > code.width)
-        pen.x = MAX(0, columns.start - text_width(note));
-    pen_print(&pen, ROLE_SELECTED, "%s", note);
+    columns = code_clip_columns(clip, columns);
+    draw_element(view, pane_part(code, 0, line_y + 1, code.width, 1),
+                 (Columns){columns.start, MIN(columns.end, code.width)});
     pane_put(pane, NUMBER_WIDTH - 1, line_y + 1, U'│', ROLE_FAINT);
 }
 
@@ -99,8 +115,11 @@ static void draw_line_name(Pen *pen, const StepsView *view, uint32_t line, int32
                            Style style)
 {
     g_autofree char *number = g_strdup_printf("#%u", line + 1);
-    g_autofree char *full = g_strdup_printf("%s %s", number, replay_line(view->replay, line)->name);
-    pen_left(pen, style, width, text_width(number) + 5 <= width ? full : number);
+    g_autofree char *element = replay_element(
+        view->replay, replay_line(view->replay, line)->first_step, width - text_width(number) - 1);
+    g_autofree char *full = g_strdup_printf("%s %s", number, element);
+    pen_left(pen, style, width,
+             text_width(full) <= width || width > SHORTEST_ELEMENT ? full : number);
 }
 
 static void draw_stack_row(const StepsView *view, Pen pen, const GArray *stack, uint32_t depth,
@@ -162,7 +181,8 @@ static void draw_set(const StepsView *view, const GArray *stack, Pen pen, uint64
     for (uint32_t way = 0; way < view->replay->report->cache.ways && pen.x < pen.pane.width;
          way++) {
         pen_put(&pen, ROLE_RULE, U'│');
-        if (pen.x + way_width - 1 > pen.pane.width) {
+        const bool is_last = way + 1 == view->replay->report->cache.ways;
+        if (pen.x + way_width - 1 + (is_last ? 0 : 2) > pen.pane.width) {
             pen_put(&pen, ROLE_FAINT, U'…');
             return;
         }
@@ -192,7 +212,9 @@ static void draw_sets(const StepsView *view, const GArray *before, Pane pane)
     g_autoptr(GArray) after = replay_stack(view->replay, (uint32_t)view->step + 1);
     const uint64_t rows = (uint64_t)MAX(1, pane.height);
     const uint64_t first = own / rows * rows;
-    const int32_t way_width = CLAMP((pane.width - 6) / (int32_t)MIN(cache.ways, 1000), 6, 26);
+    g_autofree char *widest = g_strdup_printf("│#%u", after->len);
+    const int32_t way_width =
+        CLAMP((pane.width - 6) / (int32_t)MIN(cache.ways, 1000), text_width(widest), 26);
     for (uint64_t y = 0; y < rows && first + y < geometry_sets(cache); y++)
         draw_set(view, after, pen_at(pane, 0, (int32_t)y), first + y, way_width);
 }
@@ -264,7 +286,7 @@ static bool step_matches(const void *context, int64_t step)
 {
     const Query *query = context;
     const Report *report = query->scene->report;
-    g_autofree char *element = replay_element(query->replay, (uint32_t)step);
+    g_autofree char *element = replay_element(query->replay, (uint32_t)step, INT32_MAX);
     return search_matches(element, query->scene->search) ||
            search_matches(report->references[report->steps[step].reference].text,
                           query->scene->search);

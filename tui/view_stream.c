@@ -308,11 +308,12 @@ static void zoom(StreamView *view, Scene *scene, int32_t direction)
     view->is_recentring = true;
 }
 
-static void select_under_cursor(const StreamView *view, Scene *scene)
+/* The main one, or REPORT_NONE. */
+static uint32_t reference_under_cursor(const StreamView *view)
 {
     g_autoptr(GArray) contributors = pixels_contributors(&view->map, cursor_cover(view));
-    if (contributors->len > 0)
-        scene_select_reference(scene, g_array_index(contributors, Contributor, 0).reference);
+    return contributors->len > 0 ? g_array_index(contributors, Contributor, 0).reference
+                                 : REPORT_NONE;
 }
 
 static void jump(StreamView *view, Scene *scene, Action action, int32_t direction)
@@ -367,7 +368,8 @@ static bool act(void *state, Scene *scene, Action action, Press press)
         view->chosen_width = MIN(press.x, MOST_WIDTH);
         return true;
     case ACTION_FOLLOW:
-        select_under_cursor(view, scene);
+        if (reference_under_cursor(view) != REPORT_NONE)
+            scene_select_reference(scene, reference_under_cursor(view));
         return false;
     default:
         if (action < ACTION_NEXT_MISS)
@@ -385,4 +387,13 @@ static bool find(void *state, Scene *scene, int32_t direction)
     return is_found;
 }
 
-const View stream_view = {"Stream", sizeof(StreamView), NULL, draw, act, find, NULL, NULL};
+static void locate(const void *state, const Scene *scene, uint32_t *file, uint32_t *line)
+{
+    const uint32_t position = has_stream(scene) ? reference_under_cursor(state) : REPORT_NONE;
+    if (position == REPORT_NONE)
+        return;
+    *file = scene->report->references[position].file;
+    *line = scene->report->references[position].line;
+}
+
+const View stream_view = {"Stream", sizeof(StreamView), NULL, draw, act, find, locate, NULL};

@@ -33,7 +33,7 @@ int a[9]; int main(void) { while (getchar() == 120) a[0] = 1; }' >reads.c
     settings='<input' browse reads.c
     see ' 5 accesses' 'No long reuses'
     press r
-    see 'accesses 5 → 5 (same)'
+    see 'accesses 5 (same)'
 }
 
 test_progress_and_ctrl_c() {

@@ -128,9 +128,9 @@ test_distances() {
     press 4
     see 'Reuses by distance ── █ big[i][0] fill.c:4' 'Miss ratio by cache size' 'L2 64 KiB 1024-way ≈36.3%'
     # 3672 cold and 3672 long of 10592 accesses; then 600 fewer.
-    see '32 KiB: 69.3% of accesses miss'
+    see '32 KiB, fully associative: 69.3% miss'
     press Right
-    see '64 KiB: 63.7% of accesses miss'
+    see '64 KiB, fully associative: 63.7% miss'
 }
 
 test_data_follows_the_selection() {
@@ -164,9 +164,9 @@ END
     reuseview toy.c --cache 256:2:16 --json report.json 2>/dev/null
     browse report.json
     press 6
-    see 'Access 1 of the first 38' 'writes a[0][0], in line #1' 'Cold miss: line #1 was never touched'
+    see 'Access 1 of the first 38' 'writes a[0][0], in cache line #1' 'Cold miss: line #1 was never touched'
     press Right
-    see 'writes a[0][1], in line #1' 'Hit: the access before'
+    see 'writes a[0][1], in cache line #1' 'Hit: the access before'
     press x
     see 'Access 5 of' 'Conflict miss: only 2 other lines' 'LRU stack: distance 2' 'evicted #2 a[1][0]'
     see '    1 ┃ #3 a[2][0]' '    2 ┃ #2 a[1][0]' '    ▶ ┃ #1 a[0][0]'

@@ -5,6 +5,8 @@
 
 #include "report/figures.h"
 #include "report/format.h"
+#include "tui/code.h"
+#include "tui/phrases.h"
 #include "tui/text.h"
 
 #include <string.h>
@@ -171,6 +173,50 @@ TEST(every_glyph_of_the_layout_has_an_ascii_form)
     }
 }
 
+/* Of every two parts of a line, at every width that has room for both and three ellipses. */
+TEST(a_long_line_keeps_both_parts_above_their_underlines)
+{
+    static const char line[] = "\t0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
+    enum { LENGTH = 5, TAB_GAIN = 7, LAST = sizeof line - 1 - LENGTH };
+    Source *source = source_new(line, sizeof line - 1);
+    for (int32_t width = 2 * LENGTH + 3; width < 75; width += 3) {
+        for (int32_t i = 0; i < LAST * LAST; i++) {
+            const int32_t starts[] = {1 + i / LAST, 1 + i % LAST};
+            const Columns parts[] = {{starts[0] + TAB_GAIN, starts[0] + TAB_GAIN + LENGTH},
+                                     {starts[1] + TAB_GAIN, starts[1] + TAB_GAIN + LENGTH}};
+            const Clip clip = code_clip_to_show(source, 1, parts[0], parts[1], width);
+            g_autoptr(Grid) grid = grid_new(width, 1);
+            code_draw(grid_pane(grid), source, 1, clip, NULL, true);
+            for (int32_t part = 0; part < 2; part++) {
+                const Columns cells = code_clip_columns(clip, parts[part]);
+                assert_in_range(cells.start, 0, width - LENGTH);
+                assert_int_equal(cells.end - cells.start, LENGTH);
+                for (int32_t x = 0; x < LENGTH; x++)
+                    assert_int_equal(grid->cells[cells.start + x].glyph, line[starts[part] + x]);
+            }
+        }
+    }
+    source_free(source);
+}
+
+static void check_text(char *text, const char *expected)
+{
+    assert_string_equal(text, expected);
+    g_free(text);
+}
+
+TEST(shortening_keeps_what_tells_names_apart)
+{
+    check_text(phrase_fit("temperature[i][j]", " :7", 20), "temperature[i][j] :7");
+    check_text(phrase_fit("temperature[i][j]", " :7", 16), "temper…[i][j] :7");
+    check_text(phrase_fit("DECLARE_ARRAY(u, double)", "[3]", 12), "DECL…(u,…[3]");
+    check_text(phrase_fit("a[行列の積]", "", 6), "a[行…");
+    check_text(phrase_path("/home/ada/src/a.c", 17), "/home/ada/src/a.c");
+    check_text(phrase_path("/home/ada/src/a.c", 12), "…/src/a.c");
+    check_text(phrase_path("src/solver.c", 3), "…/solver.c");
+    check_text(phrase_path("solver.c", 3), "solver.c");
+}
+
 TEST(figures_never_round_to_all_or_nothing)
 {
     assert_string_equal(figure_percent(0.9999).text, "99.9%");
@@ -195,6 +241,8 @@ int main(void)
         cmocka_unit_test(the_overview_and_the_text_label_every_drawn_pair),
         cmocka_unit_test(the_help_has_every_key_of_the_view),
         cmocka_unit_test(every_glyph_of_the_layout_has_an_ascii_form),
+        cmocka_unit_test(a_long_line_keeps_both_parts_above_their_underlines),
+        cmocka_unit_test(shortening_keeps_what_tells_names_apart),
         cmocka_unit_test(figures_never_round_to_all_or_nothing),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
