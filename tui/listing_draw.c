@@ -59,6 +59,30 @@ static uint32_t underlined_reference(const Drawing *drawing, const Row *row)
                : REPORT_NONE;
 }
 
+static bool is_in_sight(const Drawing *drawing, ArrowEnd end)
+{
+    return end.is_listed && end.row >= drawing->view->top &&
+           end.row < drawing->view->top + drawing->rows_shown;
+}
+
+/* Names the far end of a row's arrow. It is empty if that can be seen. */
+static char *word_stub(const Drawing *drawing, int32_t index, bool is_brief)
+{
+    const Arrow *arrow = listing_arrow_at(drawing->listing, index);
+    if (!arrow)
+        return g_strdup("");
+    const bool is_head = arrow->head.is_listed && arrow->head.row == index;
+    const ArrowEnd far = is_head ? arrow->tail : arrow->head;
+    if (is_in_sight(drawing, far) || arrow->tail.place == arrow->head.place)
+        return g_strdup("");
+    const char *direction = far.row < index ? "↑" : "↓";
+    g_autofree char *place =
+        phrase_place(drawing->scene->report, (uint32_t)(far.place >> 32), (uint32_t)far.place,
+                     is_brief ? drawing->row->file : REPORT_NONE);
+    return is_brief ? g_strdup_printf(" %s%s", direction, place)
+                    : g_strdup_printf(" %s %s %s ", direction, is_head ? "from" : "to", place);
+}
+
 static bool find_columns(const Drawing *drawing, uint32_t position, Columns *columns)
 {
     Highlight part;
@@ -70,7 +94,7 @@ static bool find_columns(const Drawing *drawing, uint32_t position, Columns *col
 
 /* The expressions of the row's line that most need to show, of which `wanted` takes two: the
  * selection's, or else the ends of the line's first arrows. Returns how many there are. */
-static uint32_t find_wanted(const Drawing *drawing, Columns *wanted)
+static uint32_t find_wanted(const Drawing *drawing, int32_t code_row, Columns *wanted)
 {
     const Listing *listing = drawing->listing;
     const Arrow *selected = listing_selected_arrow(listing);
@@ -79,7 +103,6 @@ static uint32_t find_wanted(const Drawing *drawing, Columns *wanted)
         count += find_columns(drawing, pair_of(drawing, selected)->use, wanted + count);
     if (count > 0)
         return count;
-    const int32_t code_row = listing_find(listing, drawing->row->file, drawing->row->line).row;
     const uint32_t first = listing_row(listing, code_row)->arrow;
     if (first == REPORT_NONE)
         return 0;
@@ -98,10 +121,13 @@ static Clip find_clip(const Drawing *drawing)
         return (Clip){.shift = drawing->view->shift};
     const uint32_t line = drawing->row->line;
     Columns wanted[2] = {0};
-    const uint32_t count = find_wanted(drawing, wanted);
-    Clip clip = count > 0 ? code_clip_to_show(drawing->source, line, wanted[0], wanted[count - 1],
-                                              drawing->pane.width)
-                          : (Clip){0};
+    const int32_t code_row = listing_find(drawing->listing, drawing->row->file, line).row;
+    const uint32_t count = find_wanted(drawing, code_row, wanted);
+    g_autofree char *stub = word_stub(drawing, code_row, true);
+    const int32_t width = MAX(0, drawing->pane.width - text_width(stub));
+    Clip clip = count > 0
+                    ? code_clip_to_show(drawing->source, line, wanted[0], wanted[count - 1], width)
+                    : (Clip){0};
     if (drawing->pane.width < NARROW_CODE)
         clip.shift = MAX(clip.shift, code_indentation(drawing->source, line) / 2);
     return clip;
@@ -189,31 +215,13 @@ static int32_t draw_references(const Drawing *drawing)
     return pen.x;
 }
 
-static bool is_in_sight(const Drawing *drawing, ArrowEnd end)
-{
-    return end.is_listed && end.row >= drawing->view->top &&
-           end.row < drawing->view->top + drawing->rows_shown;
-}
-
-/* Names the far end of the row's arrow, if that cannot be seen. */
 static void draw_stub(const Drawing *drawing, int32_t code_end)
 {
+    g_autofree char *full = word_stub(drawing, drawing->index, false);
+    g_autofree char *brief = word_stub(drawing, drawing->index, true);
+    if (!*full)
+        return;
     const Arrow *arrow = listing_arrow_at(drawing->listing, drawing->index);
-    if (!arrow)
-        return;
-    const bool is_head = arrow->head.is_listed && arrow->head.row == drawing->index;
-    const ArrowEnd far = is_head ? arrow->tail : arrow->head;
-    if (is_in_sight(drawing, far) || arrow->tail.place == arrow->head.place)
-        return;
-    const char *direction = far.row < drawing->index ? "↑" : "↓";
-    const Report *report = drawing->scene->report;
-    g_autofree char *place =
-        phrase_place(report, (uint32_t)(far.place >> 32), (uint32_t)far.place, REPORT_NONE);
-    g_autofree char *near =
-        phrase_place(report, (uint32_t)(far.place >> 32), (uint32_t)far.place, drawing->row->file);
-    g_autofree char *full =
-        g_strdup_printf(" %s %s %s ", direction, is_head ? "from" : "to", place);
-    g_autofree char *brief = g_strdup_printf(" %s%s", direction, near);
     const char *stub = code_end + text_width(full) <= drawing->pane.width ? full : brief;
     Pen pen = pen_at(drawing->pane, MAX(0, drawing->pane.width - text_width(stub)), 0);
     pen_print(&pen, arrow->is_selected ? ROLE_SELECTED : ROLE_ARROW, "%s", stub);

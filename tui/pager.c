@@ -8,7 +8,13 @@
 
 #include <stdlib.h>
 
-enum { SIDEWAYS_CELLS = 8, CELLS_PER_LANE = 20, MOST_CONTEXT = 8, LEGEND_WIDTH = 36 };
+enum {
+    SIDEWAYS_CELLS = 8,
+    CELLS_PER_LANE = 20,
+    MOST_CONTEXT = 8,
+    LEGEND_WIDTH = 36,
+    STUB_ROOM = 7
+};
 
 void pager_clear(Pager *pager)
 {
@@ -179,9 +185,11 @@ static void move(Pager *pager, const Scene *scene, int32_t distance)
         pager->cursor_y += cursor_row(pager) - before;
 }
 
+/* Less some room for a stub, which would cover the end of a line. */
 static int32_t code_pane_width(const Pager *pager)
 {
-    return pager->pane.width - listing_gutter_width(pager->listing, pager->shows_misses);
+    return pager->pane.width - listing_gutter_width(pager->listing, pager->shows_misses) -
+           STUB_ROOM;
 }
 
 /* No further than to the end of the longest line in sight. */

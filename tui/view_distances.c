@@ -216,6 +216,11 @@ static void draw(void *state, Scene *scene, Pane pane)
 {
     Axis *axis = state;
     *axis = make_axis(scene, pane.width);
+    if (counts_accesses(&scene->report->counts) == 0) {
+        pane_paragraph(pane_part(pane, 1, 1, pane.width - 2, pane.height), ROLE_TEXT,
+                       "This report has no accesses, and so no distances.");
+        return;
+    }
     const int32_t rows = LEVELS_ROWS + scene_has_many_conflicts(scene);
     draw_levels(scene, pane_take_bottom(&pane, pane.height >= 14 ? rows : 0));
     const bool has_two_axes = pane.height >= 24;

@@ -35,6 +35,29 @@ test_sideways_scrolling_reaches_both_ends_and_stops() {
     see '━━━━━━━━━ use (write)'
 }
 
+test_a_stub_does_not_cover_the_expression() {
+    {
+        printf '_Alignas(64) double a[1024][8];\nint main(void) {\n    double sum = 0;\n'
+        echo '    for (int i = 0; i < 1024; i++) a[i][0] = i;'
+        printf '    // filler %s\n' {5..39}
+        echo '    for (int i = 0; i < 1024; i++) sum += 1000000 + 2000000 + 3000000 + a[i][1];'
+        echo '}'
+    } >far.c
+    browse far.c
+    press Tab End
+    see '+ a[i][1]; ↑:4'
+    press / '[' 1 ']' Enter
+    see '40▸│' '+ a[i][1];'
+}
+
+test_no_accesses_give_no_hit_rates() {
+    echo 'int main(void) { return 0; }' >idle.c
+    browse idle.c
+    see 'no memory was accessed'
+    press 4
+    see 'no accesses, and so no distances'
+}
+
 test_equal_expressions_have_columns() {
     cat >twice.c <<'END'
 _Alignas(64) double a[1024][8];

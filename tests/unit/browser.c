@@ -65,7 +65,7 @@ TEST(draws_every_view_at_every_small_size)
 
 static Press random_press(GRand *random, int32_t width, int32_t height)
 {
-    size_t count = 0;
+    size_t count = 1;
     while (bindings[count].action != ACTION_NONE)
         count++;
     const Binding *binding = &bindings[g_rand_int(random) % count];
