@@ -50,7 +50,11 @@ test_progress_and_ctrl_c() {
 
 test_edit_analyse_again_and_save() {
     sed 's/500000/16000/' "$samples/two_loops.c" >'my prog.c'
-    printf '#!/bin/sh\necho "$@" >edited\nsed -i s/16000/1000/ "$3"\n' >editor
+    cat >editor <<'END'
+#!/bin/sh
+echo "$@" >edited
+sed -i s/16000/1000/ "$3"
+END
     chmod +x editor
     settings="EDITOR=false VISUAL='./editor --wait'" browse 'my prog.c'
     press e
