@@ -2,7 +2,7 @@ add_library(options STATIC caches.c options.c)
 target_link_libraries(options PUBLIC report)
 
 add_executable(reuseview console.c editor.c main.c obtain.c output.c session.c wrap.c)
-target_link_libraries(reuseview PRIVATE options run terminal wrapper)
+target_link_libraries(reuseview PRIVATE options run static_analysis terminal wrapper)
 target_compile_definitions(reuseview PRIVATE VERSION="${PROJECT_VERSION}"
     RUNTIME_DIRECTORY="${RUNTIME_DIRECTORY}" DATA_DIRECTORY="${DATA_DIRECTORY}")
 set_target_properties(reuseview PROPERTIES

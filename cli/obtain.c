@@ -60,27 +60,46 @@ static Report *load(const Options *options, GError **error)
     return NULL;
 }
 
-static Report *analyse(Job *job, GError **error)
+static Question question_of(const Options *options)
+{
+    return (Question){options->cache, options->exact_histogram, options->function};
+}
+
+/* The findings are NULL after an error. */
+static Report *conclude(Job *job, const Findings *findings)
+{
+    console_end_progress(job->console);
+    console_forget_interrupt();
+    if (!findings)
+        return NULL;
+    job->was_cut_short = findings->is_cut_short;
+    return report_compose(findings, job->options->function);
+}
+
+static Report *analyse_statically(Job *job, GError **error)
+{
+    const Options *options = job->options;
+    const StaticRequest request = {
+        options->inputs,      options->compiler_flags, options->arguments, options->parameters,
+        question_of(options), options->static_method,  options->jobs};
+    g_autoptr(StaticAnalysis) analysis = static_analyse(&request, &job->console->monitor, error);
+    return conclude(job, analysis ? static_findings(analysis) : NULL);
+}
+
+static Report *analyse_run(Job *job, GError **error)
 {
     const Options *options = job->options;
     g_autofree char *runtime = installed_path(RUNTIME_DIRECTORY);
-    const RunRequest request = {
-        .inputs = options->inputs,
-        .compiler_flags = options->compiler_flags,
-        .arguments = options->arguments,
-        .question = {options->cache, options->exact_histogram, options->function},
-        .source_folders = options->source_folders,
-        .jobs = options->jobs,
-        .runtime = runtime,
-        .output_to_stderr = job->output_to_stderr};
-    console_end_progress(job->console);
+    const RunRequest request = {.inputs = options->inputs,
+                                .compiler_flags = options->compiler_flags,
+                                .arguments = options->arguments,
+                                .question = question_of(options),
+                                .source_folders = options->source_folders,
+                                .jobs = options->jobs,
+                                .runtime = runtime,
+                                .output_to_stderr = job->output_to_stderr};
     g_autoptr(Run) run = run_program(&request, &job->console->monitor, error);
-    console_end_progress(job->console);
-    console_forget_interrupt();
-    if (!run)
-        return NULL;
-    job->was_cut_short = run_findings(run)->is_cut_short;
-    return report_compose(run_findings(run), options->function);
+    return conclude(job, run ? run_findings(run) : NULL);
 }
 
 Report *obtain_report(Job *job, GError **error)
@@ -92,7 +111,10 @@ Report *obtain_report(Job *job, GError **error)
     uint32_t count = 0;
     if (!is_saved && !caches_parse_levels(levels, options->cache.line_size, trial, &count, error))
         return NULL;
-    g_autoptr(Report) report = is_saved ? load(options, error) : analyse(job, error);
+    console_end_progress(job->console);
+    g_autoptr(Report) report = is_saved             ? load(options, error)
+                               : options->is_static ? analyse_statically(job, error)
+                                                    : analyse_run(job, error);
     if (report && (options->levels || report->level_count == 0) &&
         !caches_parse_levels(levels, report->cache.line_size, report->levels, &report->level_count,
                              error))

@@ -17,6 +17,7 @@ const char *options_help(void)
            "  reuseview -DN=500 a.c b.c -- input.txt  with compiler flags and arguments\n"
            "  make CC=\"reuseview cc\"                  build a project for profiling, then\n"
            "  reuseview ./program -- input.txt        run and browse it\n"
+           "  reuseview --static prog.c               the same without running, for any size\n"
            "  reuseview prog.c --json report.json     save a report\n"
            "  reuseview report.json                   browse a saved report\n"
            "\n"
@@ -28,6 +29,8 @@ const char *options_help(void)
            "  --cache SIZE[:WAYS[:LINE]]  the cache to simulate; default 32K:8:64. WAYS may\n"
            "                              be 'full'; 'host' is this machine's L1\n"
            "  --function NAME             count only accesses made during calls of NAME\n"
+           "  --static[=exact|sample]     analyse without running: enumerate, or sample\n"
+           "  --param NAME=VALUE          static: the value of an argument or a global\n"
            "  --histogram exact           give each distance a bin of its own\n"
            "  --levels SIZE[:WAYS],...    caches to estimate hit rates for; default\n"
            "                              " DEFAULT_LEVELS "\n"
@@ -76,6 +79,7 @@ typedef struct {
     char *cache;
     char *histogram;
     char *jobs;
+    char *method;
     gboolean text, ascii, help, version;
 } Values;
 
@@ -112,7 +116,8 @@ static bool sort_words(Options *options, char **words, const GOptionEntry *entri
                        GError **error)
 {
     for (; *words && strcmp(*words, "--") != 0; words++) {
-        const char *word = *words;
+        /* Its value is optional, so it can only be attached. */
+        const char *word = strcmp(*words, "--static") == 0 ? "--static=auto" : *words;
         const bool is_option = word[0] == '-' && word[1];
         const GOptionEntry *entry = is_option ? find_entry(entries, word) : NULL;
         if (is_option && !entry && !is_compiler_flag(word))
@@ -131,6 +136,24 @@ static bool sort_words(Options *options, char **words, const GOptionEntry *entri
     return true;
 }
 
+static bool check_method(Options *options, const char *method, GError **error)
+{
+    static const char *const methods[] = {
+        [STATIC_AUTOMATIC] = "auto", [STATIC_EXACT] = "exact", [STATIC_SAMPLE] = "sample"};
+    for (StaticMethod known = 0; method && known < G_N_ELEMENTS(methods); known++) {
+        if (strcmp(method, methods[known]) == 0) {
+            options->is_static = true;
+            options->static_method = known;
+        }
+    }
+    if (method && !options->is_static)
+        return FAIL(error,
+                    "--static=%s: the values are 'exact' and 'sample'; plain --static chooses",
+                    method);
+    return method || !options->parameters ||
+           FAIL(error, "--param needs --static; a run takes its values from the program");
+}
+
 static bool check_values(Options *options, const Values *values, GError **error)
 {
     guint64 jobs = g_get_num_processors();
@@ -141,6 +164,8 @@ static bool check_values(Options *options, const Values *values, GError **error)
     for (char **folder = options->source_folders; folder && *folder; folder++)
         if (!g_file_test(*folder, G_FILE_TEST_IS_DIR))
             return FAIL(error, "--source-dir %s: there is no such folder", *folder);
+    if (!check_method(options, values->method, error))
+        return false;
     options->jobs = (uint32_t)jobs;
     options->exact_histogram = values->histogram != NULL;
     options->wants_text = values->text;
@@ -148,6 +173,7 @@ static bool check_values(Options *options, const Values *values, GError **error)
     options->wants_help = values->help;
     options->wants_version = values->version;
     options->analysis_option = values->cache             ? "--cache"
+                               : values->method          ? "--static"
                                : values->histogram       ? "--histogram"
                                : options->function       ? "--function"
                                : options->source_folders ? "--source-dir"
@@ -165,6 +191,8 @@ static bool parse(Options *options, char **words, Values *values, GError **error
         {"cache", 0, 0, G_OPTION_ARG_FILENAME, &values->cache, NULL, NULL},
         {"function", 0, 0, G_OPTION_ARG_FILENAME, &options->function, NULL, NULL},
         {"histogram", 0, 0, G_OPTION_ARG_FILENAME, &values->histogram, NULL, NULL},
+        {"static", 0, 0, G_OPTION_ARG_FILENAME, &values->method, NULL, NULL},
+        {"param", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options->parameters, NULL, NULL},
         {"levels", 0, 0, G_OPTION_ARG_FILENAME, &options->levels, NULL, NULL},
         {"jobs", 0, 0, G_OPTION_ARG_FILENAME, &values->jobs, NULL, NULL},
         {"source-dir", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options->source_folders, NULL, NULL},
@@ -200,6 +228,7 @@ Options *options_parse(char **words, GError **error)
     g_free(values.cache);
     g_free(values.histogram);
     g_free(values.jobs);
+    g_free(values.method);
     return is_parsed ? g_steal_pointer(&options) : NULL;
 }
 
@@ -213,6 +242,7 @@ void options_free(Options *options)
     g_free(options->function);
     g_free(options->levels);
     g_strfreev(options->source_folders);
+    g_strfreev(options->parameters);
     g_free(options->json_path);
     g_free(options->png_path);
     g_free(options->theme);

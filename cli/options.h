@@ -2,6 +2,7 @@
 #pragma once
 
 #include "report/report.h"
+#include "static/static.h"
 
 typedef struct {
     GPtrArray *inputs;
@@ -12,6 +13,9 @@ typedef struct {
     char *function;
     char *levels;          /* NULL unless given; they depend on the report's line size */
     char **source_folders; /* or NULL */
+    bool is_static;
+    StaticMethod static_method;
+    char **parameters; /* or NULL */
     uint32_t jobs;
     /* An option that only a fresh analysis can honour, if one was given. */
     const char *analysis_option;

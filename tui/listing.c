@@ -154,6 +154,22 @@ static void add_arrow_rows(Listing *listing, int32_t code_row, bool explains_all
         add_row(listing, (Row){ROW_HIDDEN, row.file, row.line, row.count, REPORT_NONE});
 }
 
+/* The read and the write of a `+=` share a row. */
+static void add_unanalysed_rows(Listing *listing, uint32_t file, uint32_t line)
+{
+    const Scene *scene = listing->scene;
+    const ReferenceRange range = scene_references_in(scene, file, line, line);
+    const char *last_text = NULL;
+    for (uint32_t place = range.first; place < range.end; place++) {
+        const Reference *reference = scene_reference_at(scene, place);
+        if (!reference->unanalysed || reference->text == last_text)
+            continue;
+        last_text = reference->text;
+        add_row(listing, (Row){ROW_UNANALYSED, file, line,
+                               g_array_index(scene->by_place, uint32_t, place), REPORT_NONE});
+    }
+}
+
 static void add_excerpt(Listing *listing, Excerpt excerpt, GHashTable *heads,
                         ListingOptions options)
 {
@@ -165,6 +181,8 @@ static void add_excerpt(Listing *listing, Excerpt excerpt, GHashTable *heads,
             add_selection_rows(listing, excerpt.file, line, options.has_arrows);
         if (g_hash_table_contains(heads, &place))
             add_arrow_rows(listing, code_row, options.explains_all);
+        if (listing->scene->has_unanalysed)
+            add_unanalysed_rows(listing, excerpt.file, line);
     }
     listing->last_line = MAX(listing->last_line, excerpt.last);
 }

@@ -32,10 +32,11 @@ typedef enum {
     ROW_TITLE,
     ROW_FOLD, /* stands for `count` lines from `line` on */
     ROW_CODE,
-    ROW_USE,    /* underlines the selected pair's use */
-    ROW_REUSE,  /* underlines the selected reference */
-    ROW_ARROW,  /* underlines the reuse of `arrow` */
-    ROW_HIDDEN, /* stands for `count` arrows that have no lane */
+    ROW_USE,        /* underlines the selected pair's use */
+    ROW_REUSE,      /* underlines the selected reference */
+    ROW_ARROW,      /* underlines the reuse of `arrow` */
+    ROW_UNANALYSED, /* underlines reference number `count` */
+    ROW_HIDDEN,     /* stands for `count` arrows that have no lane */
 } RowKind;
 
 typedef struct {

@@ -54,6 +54,8 @@ static uint32_t underlined_reference(const Drawing *drawing, const Row *row)
         return drawing->scene->report->pairs[drawing->scene->pair].use;
     if (row->kind == ROW_REUSE)
         return drawing->scene->reference;
+    if (row->kind == ROW_UNANALYSED)
+        return row->count;
     return row->kind == ROW_ARROW
                ? pair_of(drawing, listing_arrow(drawing->listing, row->arrow))->reuse
                : REPORT_NONE;
@@ -262,7 +264,10 @@ static GStrv word_note(const Drawing *drawing, const Reference *reference)
     const Arrow *arrow = row->kind == ROW_ARROW ? listing_arrow(drawing->listing, row->arrow)
                                                 : listing_selected_arrow(drawing->listing);
     const char *kind = reference->is_write ? "write" : "read";
-    if (row->kind == ROW_USE) {
+    if (row->kind == ROW_UNANALYSED) {
+        notes[0] = g_strdup_printf("not analysed: %s", reference->unanalysed);
+        notes[1] = g_strdup("not analysed");
+    } else if (row->kind == ROW_USE) {
         notes[0] = g_strdup_printf("use (%s)", kind);
         notes[1] = g_strdup("use");
     } else if (!arrow) {
@@ -323,7 +328,11 @@ static void draw_note(const Drawing *drawing)
     const Reference *reference = &drawing->scene->report->references[position];
     const bool is_selected =
         row->kind != ROW_ARROW || listing_arrow(drawing->listing, row->arrow)->is_selected;
-    const Style style = row->kind == ROW_USE ? ROLE_USE : is_selected ? ROLE_SELECTED : ROLE_ARROW;
+    const bool is_doubt = row->kind == ROW_UNANALYSED;
+    const Style style = is_doubt               ? ROLE_WARNING
+                        : row->kind == ROW_USE ? ROLE_USE
+                        : is_selected          ? ROLE_SELECTED
+                                               : ROLE_ARROW;
     const int32_t width = drawing->pane.width;
     Columns whole = {0};
     const bool is_found = find_columns(drawing, position, &whole);
@@ -333,7 +342,11 @@ static void draw_note(const Drawing *drawing)
         is_found && shown.end - shown.start >= MIN(whole.end - whole.start, width / 2);
     Pen pen = pen_at(drawing->pane, shown.start, 0);
     if (is_legible)
-        pen_repeat(&pen, style, is_selected ? U'━' : U'─', shown.end - shown.start);
+        pen_repeat(&pen, style,
+                   is_doubt      ? '?'
+                   : is_selected ? U'━'
+                                 : U'─',
+                   shown.end - shown.start);
     if (row->line != reference_shown_line(reference))
         return;
     g_auto(GStrv) notes = word_note(drawing, reference);

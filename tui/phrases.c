@@ -156,6 +156,10 @@ char *phrase_explain_pair(const Scene *scene, const RankedPair *ranked)
                                figure_whole_percent(pair->utilization).text);
     else
         g_string_append(text, " All of each fetched line is used.");
+    if (report->samples > 0)
+        g_string_append_printf(text, " Its share is %s to %s.",
+                               figure_percent(pair->share.low).text,
+                               figure_percent(pair->share.high).text);
     explain_carrier(text, scene, pair);
     return g_string_free(text, FALSE);
 }
@@ -168,6 +172,9 @@ char *phrase_selection(const Scene *scene)
     if (scene->reference == REPORT_NONE)
         return g_strdup("");
     const Reference *reference = &scene->report->references[scene->reference];
+    if (reference->unanalysed)
+        return g_strdup_printf("%s is not analysed, because %s.", reference->text,
+                               reference->unanalysed);
     g_autofree char *misses = phrase_misses(&reference->counts);
     const uint64_t accesses = counts_accesses(&reference->counts);
     return g_strdup_printf(

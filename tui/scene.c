@@ -33,8 +33,10 @@ void scene_init(Scene *scene, const Report *report, const Looks *looks)
                      .pair = REPORT_NONE,
                      .reference = worst_reference(report),
                      .by_place = g_array_new(FALSE, FALSE, sizeof(uint32_t))};
-    for (uint32_t i = 0; i < report->reference_count; i++)
+    for (uint32_t i = 0; i < report->reference_count; i++) {
         g_array_append_val(scene->by_place, i);
+        scene->has_unanalysed |= report->references[i].unanalysed != NULL;
+    }
     g_array_sort_with_data(scene->by_place, compare_places, report->references);
     if (scene->ranking->count > 0)
         scene_select_pair(scene, scene->ranking->pairs[0].pair);

@@ -13,8 +13,9 @@ typedef struct {
     uint32_t pair;      /* or REPORT_NONE */
     uint32_t reference; /* or REPORT_NONE; with a pair, its reuse */
     GArray *by_place;   /* the references' positions, by file and line */
-    char *search;       /* the last query, or NULL */
-    char *notice;       /* shown until the next key, or NULL */
+    bool has_unanalysed;
+    char *search; /* the last query, or NULL */
+    char *notice; /* shown until the next key, or NULL */
 } Scene;
 
 /* Selects the worst pair, or else the reference that misses most. */

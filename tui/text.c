@@ -52,6 +52,15 @@ static void add_summary(Page *page)
              figure_exact(counts->of[OUTCOME_COLD]).text,
              figure_exact(counts->of[OUTCOME_CAPACITY]).text,
              figure_exact(counts->of[OUTCOME_CONFLICT]).text);
+    if (report->samples > 0)
+        add_line(page,
+                 "estimated from %s samples; with 95%% confidence, %s to %s long reuses and %s to "
+                 "%s misses",
+                 figure_exact(report->samples).text,
+                 figure_exact((uint64_t)report->long_reuses_interval.low).text,
+                 figure_exact((uint64_t)report->long_reuses_interval.high).text,
+                 figure_percent(report->miss_ratio_interval.low).text,
+                 figure_percent(report->miss_ratio_interval.high).text);
     for (uint32_t i = 0; i < report->warnings->len; i++)
         add_line(page, "warning: %s", (const char *)report->warnings->pdata[i]);
 }
@@ -124,6 +133,20 @@ static void add_references(Page *page)
     add_grid(page, grid);
 }
 
+static void add_unanalysed(Page *page)
+{
+    const Report *report = page->scene.report;
+    if (page->scene.has_unanalysed)
+        add_line(page, "%s", "");
+    for (uint32_t i = 0; i < report->reference_count; i++) {
+        g_autofree char *name = report->references[i].unanalysed
+                                    ? phrase_reference(&page->scene, i, REPORT_NONE)
+                                    : NULL;
+        if (name)
+            add_line(page, "not analysed: %s: %s", name, report->references[i].unanalysed);
+    }
+}
+
 GString *text_report(const Report *report, bool is_ascii)
 {
     const Looks looks = {.is_ascii = is_ascii};
@@ -139,6 +162,7 @@ GString *text_report(const Report *report, bool is_ascii)
         add_line(&page, "%s", text);
     }
     add_references(&page);
+    add_unanalysed(&page);
     scene_clear(&page.scene);
     return page.text;
 }

@@ -188,7 +188,8 @@ static void draw_heading(const StreamView *view, const Scene *scene, Pane pane)
     const char *extent = pixels_have_gaps(map)             ? "Stored windows"
                          : map->scale == view->whole_scale ? "Whole run"
                                                            : "Zoomed";
-    pen_print(&pen, ROLE_TITLE, "%s", extent);
+    pen_print(&pen, ROLE_TITLE, "%s%s", extent,
+              scene->report->samples > 0 && !pixels_have_gaps(map) ? ", estimated" : "");
     pen_print(&pen, ROLE_FAINT, "  1 pixel = %s access%s  1 row = %s pixels",
               figure_exact(map->scale).text, map->scale == 1 ? "" : "es",
               figure_exact((uint64_t)map->width).text);

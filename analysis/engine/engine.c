@@ -189,13 +189,8 @@ const Locality *engine_finish(Engine *engine)
     return &engine->locality;
 }
 
-void engine_free(Engine *engine)
+void locality_clear(Locality *locality)
 {
-    if (!engine)
-        return;
-    while (engine->threads)
-        free_thread(engine, engine->threads);
-    Locality *locality = &engine->locality;
     free(locality->references);
     free(locality->exact_histogram);
     tally_clear(&locality->reuses);
@@ -204,5 +199,14 @@ void engine_free(Engine *engine)
     tally_clear(&locality->misses);
     layouts_clear(&locality->layouts);
     timeline_clear(&locality->timeline);
+}
+
+void engine_free(Engine *engine)
+{
+    if (!engine)
+        return;
+    while (engine->threads)
+        free_thread(engine, engine->threads);
+    locality_clear(&engine->locality);
     free(engine);
 }

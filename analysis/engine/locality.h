@@ -49,3 +49,6 @@ typedef struct {
     uint64_t invalid_events; /* ignored, because their kind, id or size cannot be */
     uint64_t unnamed_events; /* ignored, because their id is EVENT_NO_ID */
 } Locality;
+
+/* Frees its parts. The engine does that for its own. */
+void locality_clear(Locality *locality);

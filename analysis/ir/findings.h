@@ -4,11 +4,35 @@
 #include "debuginfo/binary.h"
 #include "engine/locality.h"
 
+/* A reference whose accesses are missing, wholly or in part. */
+typedef struct {
+    uint32_t reference;
+    const char *reason;
+} Unanalysed;
+
+/* Half the width of the 95% confidence interval of a pair's share. */
+typedef struct {
+    uint32_t use, reuse;
+    double margin;
+} ShareMargin;
+
+/* How far sampled figures may be off, in the same way. */
+typedef struct {
+    uint64_t samples;
+    double long_reuses;
+    double misses;
+    GArray *shares; /* ShareMargin */
+} Margins;
+
 typedef struct {
     const Catalog *catalog;
     const Locality *locality;
     const Binary *binary;      /* for struct layouts, or NULL */
     const GPtrArray *warnings; /* sentences */
+    const GArray *unanalysed;  /* or NULL */
+    const Margins *margins;    /* NULL unless it was sampled */
+    bool is_static;
+    bool is_estimated;
     bool is_complete;
     bool is_cut_short; /* by a signal */
 } Findings;

@@ -16,6 +16,19 @@
 #define LLVM_MACRO_POSITION_FLAGS
 #endif
 
+/* From 22 on, a switch's case values are not operands. The first case is number 1. */
+#if LLVM_VERSION_MAJOR >= 22
+#define LLVM_SWITCH_CASE(instruction, number) LLVMGetSwitchCaseValue(instruction, number)
+#else
+#define LLVM_SWITCH_CASE(instruction, number) LLVMGetOperand(instruction, 2 * (number))
+#endif
+
+#if LLVM_VERSION_MAJOR >= 15
+#define LLVM_ARRAY_ELEMENT LLVMGetAggregateElement
+#else
+#define LLVM_ARRAY_ELEMENT LLVMGetElementAsConstant
+#endif
+
 /* From 16 on, SROA has variants. */
 #if LLVM_VERSION_MAJOR >= 16
 #define LLVM_SROA_PASS "sroa<preserve-cfg>"

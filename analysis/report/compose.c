@@ -75,14 +75,19 @@ static Reference describe_reference(Composer *composer, uint32_t id)
     return reference;
 }
 
-/* Only the references that made an access are listed. */
+/* Only the references that made an access, or could not be analysed, are listed. */
 static void compose_references(Composer *composer)
 {
     Report *report = composer->report;
     g_autoptr(GArray) ids = g_array_new(FALSE, FALSE, sizeof(uint32_t));
+    const GArray *unanalysed = composer->findings->unanalysed;
+    const char **reasons = g_new0(const char *, composer->locality->reference_count + 1);
+    for (uint32_t i = 0; unanalysed && i < unanalysed->len; i++)
+        reasons[g_array_index(unanalysed, Unanalysed, i).reference] =
+            g_array_index(unanalysed, Unanalysed, i).reason;
     for (uint32_t id = 0; id < composer->locality->reference_count; id++) {
         composer->references[id] = REPORT_NONE;
-        if (counts_accesses(&composer->locality->references[id]) > 0)
+        if (counts_accesses(&composer->locality->references[id]) > 0 || reasons[id])
             g_array_append_val(ids, id);
     }
     Catalog catalog = *composer->catalog;
@@ -93,8 +98,10 @@ static void compose_references(Composer *composer)
         const uint32_t id = g_array_index(ids, uint32_t, i);
         composer->references[id] = i;
         report->references[i] = describe_reference(composer, id);
+        report->references[i].unanalysed = reasons[id] ? report_intern(report, reasons[id]) : NULL;
         counts_add(&report->counts, &report->references[i].counts);
     }
+    g_free(reasons);
 }
 
 static void compose_histogram(Report *report, const Locality *locality)
@@ -112,6 +119,25 @@ static void compose_histogram(Report *report, const Locality *locality)
         else if (!exact && locality->histogram[i].count > 0)
             *bin++ = composer_bin(bins_fine_range(&locality->bins, i), locality->histogram[i]);
     }
+}
+
+static void warn_of_unanalysed(Report *report)
+{
+    const Reference *first = NULL;
+    uint32_t count = 0;
+    for (uint32_t i = report->reference_count; i-- > 0;) {
+        first = report->references[i].unanalysed ? &report->references[i] : first;
+        count += report->references[i].unanalysed != NULL;
+    }
+    if (!first)
+        return;
+    g_autofree char *others =
+        count > 1 ? g_strdup_printf(", as %s %u more", count > 2 ? "are" : "is", count - 1)
+                  : g_strdup("");
+    report_warn(report,
+                "%s at %s:%u is left out because %s%s; a run, without --static, counts them all",
+                first->text, report_file(report, first->file)->path, first->line, first->unanalysed,
+                others);
 }
 
 static void warn_of_blanks(Report *report)
@@ -134,8 +160,8 @@ Report *report_compose(const Findings *findings, const char *function)
 {
     const Locality *locality = findings->locality;
     Report *report = report_new();
-    report->method = "run";
-    report->is_exact = true;
+    report->method = findings->is_static ? "static" : "run";
+    report->is_exact = !findings->is_estimated;
     report->is_complete = findings->is_complete;
     report->function = function ? report_intern(report, function) : NULL;
     report->cache = locality->geometry;
@@ -157,6 +183,8 @@ Report *report_compose(const Findings *findings, const char *function)
     compose_pairs(&composer);
     compose_objects(&composer);
     compose_stream(&composer);
+    compose_intervals(&composer);
+    warn_of_unanalysed(report);
     warn_of_blanks(report);
     g_hash_table_unref(composer.files);
     g_free(composer.references);

@@ -1,6 +1,7 @@
 /* Composes a report's pairs from the engine's tallies. */
 #include "report/composer.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 /* A pair without long reuses is kept if it has this part of them in some smaller cache. */
@@ -102,4 +103,31 @@ void compose_pairs(Composer *composer)
         report->long_reuses += pair.long_reuses;
     }
     qsort(report->pairs, report->pair_count, sizeof(Pair), compare_pairs);
+}
+
+static Confidence around(double value, double margin, double most)
+{
+    return (Confidence){MAX(0, value - margin), MIN(most, value + margin)};
+}
+
+void compose_intervals(Composer *composer)
+{
+    Report *report = composer->report;
+    const Margins *margins = composer->findings->margins;
+    if (!margins)
+        return;
+    const uint64_t accesses = counts_accesses(&report->counts);
+    report->samples = margins->samples;
+    report->long_reuses_interval =
+        around((double)report->long_reuses, ceil(margins->long_reuses), (double)accesses);
+    report->miss_ratio_interval = around(ratio(counts_misses(&report->counts), accesses),
+                                         margins->misses / (double)accesses, 1);
+    for (uint32_t i = 0; i < margins->shares->len; i++) {
+        const ShareMargin share = g_array_index(margins->shares, ShareMargin, i);
+        for (Pair *pair = report->pairs; pair < report->pairs + report->pair_count; pair++)
+            if (pair->use == composer->references[share.use] &&
+                pair->reuse == composer->references[share.reuse])
+                pair->share =
+                    around(ratio(pair->long_reuses, report->long_reuses), share.margin, 1);
+    }
 }

@@ -19,10 +19,12 @@ uint32_t composer_file(Composer *composer, const char *path);
 /* The TallyCells in use, in the order of their keys. */
 GArray *composer_sort(const Tally *tally);
 
+/* A sum that has saturated gives a mean below the bin; its middle is then the better guess. */
 static inline Bin composer_bin(BinRange range, DistanceSum reuses)
 {
+    const uint64_t mean = (reuses.sum + reuses.count / 2) / reuses.count;
     return (Bin){range.min, range.max, reuses.count,
-                 (reuses.sum + reuses.count / 2) / reuses.count};
+                 mean < range.min ? (range.min + range.max) / 2 : MIN(mean, range.max)};
 }
 
 /* The position in `objects` for an engine's object id. */
@@ -32,5 +34,6 @@ static inline uint32_t composer_object_slot(const Composer *composer, uint32_t i
 }
 
 void compose_pairs(Composer *composer);
+void compose_intervals(Composer *composer);
 void compose_objects(Composer *composer);
 void compose_stream(Composer *composer);

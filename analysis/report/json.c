@@ -85,7 +85,8 @@ static cJSON *parse(const char *path, const char *text, size_t length, GError **
     }
     cJSON *root = cJSON_ParseWithOpts(start, &stop, TRUE);
     if (!root)
-        (void)FAIL(error, "%s:%u: this is not valid JSON: %s", path, line_at(text, stop), guess_fault(start, stop));
+        (void)FAIL(error, "%s:%u: this is not valid JSON: %s", path, line_at(text, stop),
+                   guess_fault(start, stop));
     return root;
 }
 

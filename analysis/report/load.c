@@ -77,6 +77,17 @@ static Histogram take_histogram(Report *report, const Json *object)
     return histogram;
 }
 
+static Confidence take_interval(const Json *object, const char *key, bool is_count)
+{
+    if (!json_has(object, key))
+        return (Confidence){0};
+    const Json item = json_object(object, key);
+    if (is_count)
+        return (Confidence){(double)json_count(&item, "low", ANY),
+                            (double)json_count(&item, "high", ANY)};
+    return (Confidence){json_fraction(&item, "low"), json_fraction(&item, "high")};
+}
+
 static void load_summary(Report *report, const Json *root)
 {
     report->method = take_string(report, root, "method");
@@ -100,6 +111,9 @@ static void load_summary(Report *report, const Json *root)
     report->cold = json_count(&totals, "cold", accesses);
     report->long_reuses = json_count(&totals, "long_reuses", accesses - report->cold);
     report->thread_count = (uint32_t)json_count_or(&totals, "threads", UINT32_MAX, 1);
+    report->samples = json_count_or(&totals, "samples", ANY, 0);
+    report->long_reuses_interval = take_interval(&totals, "long_reuses_interval", true);
+    report->miss_ratio_interval = take_interval(&totals, "miss_ratio_interval", false);
     report->histogram = take_histogram(report, root);
     const Histogram *histogram = &report->histogram;
     const uint64_t last_edge = histogram->count > 0 ? histogram->bins[histogram->count - 1].max : 0;
@@ -167,6 +181,17 @@ static uint32_t take_reference(const Loader *loader, const Json *object, const c
     return GPOINTER_TO_UINT(position) - 1;
 }
 
+static void load_unanalysed(Loader *loader, const Json *root)
+{
+    const Json list = json_optional_array(root, "unanalysed");
+    JSON_FOR_EACH (item, &list) {
+        const uint32_t position = take_reference(loader, &item, "id");
+        if (position != REPORT_NONE)
+            loader->report->references[position].unanalysed =
+                take_string(loader->report, &item, "reason");
+    }
+}
+
 static Carrier take_carrier(Report *report, const Json *pair, uint64_t long_reuses)
 {
     if (!json_has(pair, "carrier"))
@@ -192,6 +217,7 @@ static void load_pairs(Loader *loader, const Json *root)
         pair->long_reuses = json_count(&item, "long_reuses", room);
         room -= pair->long_reuses;
         pair->utilization = pair->long_reuses > 0 ? json_fraction(&item, "utilization") : 0;
+        pair->share = take_interval(&item, "share_interval", false);
         pair->histogram = take_histogram(report, &item);
         pair->carrier = take_carrier(report, &item, pair->long_reuses);
     }
@@ -347,6 +373,7 @@ Report *report_load(const char *path, GError **error)
     load_summary(report, &root);
     load_sources(report, &root);
     load_references(&loader, &root);
+    load_unanalysed(&loader, &root);
     load_pairs(&loader, &root);
     load_objects(&loader, &root);
     load_bulk(report, &root);

@@ -41,6 +41,7 @@ typedef struct {
     uint32_t function_line;
     bool is_write;
     Counts counts;
+    const char *unanalysed; /* why some or all of its accesses are missing, or NULL */
 } Reference;
 
 typedef struct {
@@ -51,12 +52,18 @@ typedef struct {
     uint64_t long_reuses; /* those of the pair that it carries */
 } Carrier;
 
+/* A 95% confidence interval. */
+typedef struct {
+    double low, high;
+} Confidence;
+
 typedef struct {
     uint32_t use, reuse;
     uint64_t long_reuses;
     double utilization; /* meaningless without long reuses */
     Histogram histogram;
-    Carrier carrier; /* the main one */
+    Carrier carrier;  /* the main one */
+    Confidence share; /* only in a sampled report */
 } Pair;
 
 /* Bytes, over all the stays that accesses to the struct began. */
@@ -125,6 +132,8 @@ typedef struct {
     uint64_t long_reuses;
     uint64_t longest_distance;
     uint32_t thread_count;
+    uint64_t samples; /* 0 unless it was sampled; only then are there intervals */
+    Confidence long_reuses_interval, miss_ratio_interval;
     Histogram histogram;
 
     Pair *pairs; /* most long reuses first */

@@ -79,6 +79,36 @@ static void add_histogram(cJSON *object, const Histogram *histogram)
     }
 }
 
+static void add_interval(cJSON *object, const char *key, Confidence interval, bool is_count)
+{
+    cJSON *item = cJSON_CreateObject();
+    for (uint32_t end = 0; end < 2; end++) {
+        const double value = end ? interval.high : interval.low;
+        if (is_count)
+            add_count(item, end ? "high" : "low", (uint64_t)value);
+        else
+            add_fraction(item, end ? "high" : "low", value);
+    }
+    cJSON_AddItemToObject(object, key, on_one_line(item));
+}
+
+static void add_unanalysed(cJSON *root, const Report *report)
+{
+    cJSON *list = NULL;
+    for (uint32_t id = 0; id < report->reference_count; id++) {
+        const Reference *reference = &report->references[id];
+        if (!reference->unanalysed)
+            continue;
+        list = list ? list : cJSON_AddArrayToObject(root, "unanalysed");
+        cJSON *item = add_element(list);
+        add_count(item, "id", id);
+        add_place(item, report, reference->file, reference->line);
+        add_count(item, "column", reference->column);
+        cJSON_AddStringToObject(item, "text", reference->text);
+        cJSON_AddStringToObject(item, "reason", reference->unanalysed);
+    }
+}
+
 static void add_summary(cJSON *root, const Report *report)
 {
     cJSON_AddStringToObject(root, "format", REPORT_FORMAT);
@@ -89,6 +119,7 @@ static void add_summary(cJSON *root, const Report *report)
     cJSON *warnings = cJSON_AddArrayToObject(root, "warnings");
     for (uint32_t i = 0; i < report->warnings->len; i++)
         cJSON_AddItemToArray(warnings, cJSON_CreateString(report->warnings->pdata[i]));
+    add_unanalysed(root, report);
     if (report->function)
         cJSON_AddStringToObject(root, "function", report->function);
 
@@ -104,6 +135,11 @@ static void add_summary(cJSON *root, const Report *report)
     add_misses(totals, &report->counts);
     add_count(totals, "longest_distance", report->longest_distance);
     add_count(totals, "threads", report->thread_count);
+    if (report->samples == 0)
+        return;
+    add_count(totals, "samples", report->samples);
+    add_interval(totals, "long_reuses_interval", report->long_reuses_interval, true);
+    add_interval(totals, "miss_ratio_interval", report->miss_ratio_interval, false);
 }
 
 static void add_carrier(cJSON *object, const Report *report, const Carrier *carrier)
@@ -122,6 +158,8 @@ static void add_pair(cJSON *item, const Report *report, const Pair *pair)
     add_count(item, "reuse", pair->reuse);
     add_count(item, "long_reuses", pair->long_reuses);
     add_fraction(item, "share", ratio(pair->long_reuses, report->long_reuses));
+    if (report->samples > 0 && pair->long_reuses > 0)
+        add_interval(item, "share_interval", pair->share, false);
     add_fraction(item, "utilization", pair->utilization);
     const LongReuses found = histogram_long_reuses(&pair->histogram, geometry_lines(report->cache));
     if (found.count > 0)

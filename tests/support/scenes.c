@@ -68,8 +68,8 @@ Report *scenes_invent(Invention invention)
         const uint64_t count = i < 40 ? 100000 / (i + 8) : 1;
         Bin *bin = report_allocate(report, 1, sizeof(Bin));
         *bin = (Bin){32, 63, count, 40};
-        report->pairs[i] =
-            (Pair){2 * i, 2 * i + (i % 7 != 3), count, 0.5, {bin, 1}, {1, 1, "odd", true, count}};
+        report->pairs[i] = (Pair){2 * i,    2 * i + (i % 7 != 3),       count, 0.5,
+                                  {bin, 1}, {1, 1, "odd", true, count}, {0, 0}};
         report->long_reuses += count;
     }
     return report;

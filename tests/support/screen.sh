@@ -1,6 +1,6 @@
 # shellcheck shell=bash
 # Drives the real browser in a tmux server of the test's own, and reads its screen.
-# shellcheck source=harness.sh
+# shellcheck source=../support/harness.sh
 source "$(dirname "${BASH_SOURCE[0]}")/harness.sh"
 
 term() {

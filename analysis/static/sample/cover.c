@@ -1,0 +1,222 @@
+/* A leaf's accesses over ranges of its counters are a box: a start, and a stride and a count for
+ * each. Boxes are merged into long runs wherever no line is skipped. */
+#include "static/sample/cover.h"
+
+typedef struct {
+    int64_t stride, count;
+} Side;
+
+typedef struct {
+    int64_t shift; /* from the address at the current counters to the lowest */
+    uint32_t count;
+    Side sides[MAX_LEVELS];
+} Box;
+
+typedef struct {
+    Covering *covering;
+    uint32_t line_bits;
+    const Part *leaf;
+    int64_t at[MAX_LEVELS];
+    Box box;
+    CoverResult result;
+} Walk;
+
+static bool spend(Walk *walk)
+{
+    if (++walk->covering->effort > walk->covering->max_effort && walk->result == COVER_DONE)
+        walk->result = COVER_TOO_HARD;
+    return walk->result == COVER_DONE;
+}
+
+static void emit_runs(Walk *walk, const Side *sides, uint32_t count, int64_t start, int64_t length)
+{
+    if (count == 0) {
+        RunSink *sink = walk->covering->sink;
+        if (spend(walk) &&
+            !sink->take(sink, start >> walk->line_bits, (start + length - 1) >> walk->line_bits))
+            walk->result = COVER_ENOUGH;
+        return;
+    }
+    for (int64_t i = 0; i < sides[count - 1].count && walk->result == COVER_DONE; i++)
+        emit_runs(walk, sides, count - 1, start + i * sides[count - 1].stride, length);
+}
+
+static void emit_box(Walk *walk)
+{
+    Side sorted[MAX_LEVELS];
+    for (uint32_t i = 0; i < walk->box.count; i++) {
+        uint32_t place = i;
+        for (; place > 0 && sorted[place - 1].stride > walk->box.sides[i].stride; place--)
+            sorted[place] = sorted[place - 1];
+        sorted[place] = walk->box.sides[i];
+    }
+    int64_t length = expr_value(walk->leaf->size, walk->at);
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < walk->box.count; i++) {
+        const Side side = sorted[i];
+        Side *last = kept > 0 ? &sorted[kept - 1] : NULL;
+        if (!last && side.stride - length < INT64_C(1) << walk->line_bits)
+            length += (side.count - 1) * side.stride;
+        else if (last && side.stride % last->stride == 0 &&
+                 side.stride / last->stride <= last->count)
+            last->count += (side.count - 1) * (side.stride / last->stride);
+        else
+            sorted[kept++] = side;
+    }
+    emit_runs(walk, sorted, kept, expr_value(walk->leaf->address, walk->at) + walk->box.shift,
+              MAX(1, length));
+}
+
+static void walk_range(Walk *walk, uint32_t level, Interval range);
+
+/* Goes on with the loop at that level, or with the leaf. */
+static void descend(Walk *walk, uint32_t level)
+{
+    const Part *part = level == walk->leaf->depth ? walk->leaf : walk->leaf->loops[level];
+    if (!spend(walk) || !part_happens(part, walk->at))
+        return;
+    if (part->body)
+        walk_range(walk, level, (Interval){0, expr_value(part->count, walk->at) - 1});
+    else
+        emit_box(walk);
+}
+
+/* Takes the inner loops as they are at iteration `shape`, for the whole range. */
+static void walk_side(Walk *walk, uint32_t level, Interval range, int64_t shape)
+{
+    const Part *leaf = walk->leaf;
+    const Box outer = walk->box;
+    const int64_t stride = leaf->strides[level];
+    Side side = {stride < 0 ? -stride : stride, range.high - range.low + 1};
+    walk->at[level] = shape;
+    if (leaf->address->nonlinear >> level & 1 && side.count > 1) {
+        /* Without a stride, the accesses are spread evenly over the addresses that they reach. */
+        Interval box[MAX_LEVELS] = {{0}};
+        for (uint32_t other = 0; other < leaf->depth; other++) {
+            walk->at[other] *= other <= level;
+            box[other] = other == level ? range : (Interval){walk->at[other], walk->at[other]};
+        }
+        const Interval hull = expr_range(leaf->address, box);
+        side.stride = interval_is_any(hull) ? 0 : (hull.high - hull.low) / (side.count - 1);
+        walk->box.shift +=
+            interval_is_any(hull) ? 0 : hull.low - expr_value(leaf->address, walk->at);
+    } else {
+        walk->box.shift += stride * ((stride < 0 ? range.high : range.low) - shape);
+    }
+    if (side.stride > 0 && side.count > 1)
+        walk->box.sides[walk->box.count++] = side;
+    descend(walk, level + 1);
+    walk->box = outer;
+}
+
+/* Whether the counter only makes one inner loop longer or shorter. Its ends then cover it all. */
+static bool only_stretches(const Part *leaf, uint32_t level)
+{
+    const uint32_t bit = 1U << level;
+    uint32_t stretched = 0;
+    for (uint32_t inner = level + 1; inner < leaf->depth; inner++) {
+        const Part *loop = leaf->loops[inner];
+        if (loop->count->nonlinear & bit || (loop->guard && loop->guard->levels & bit))
+            return false;
+        stretched += (loop->count->levels & bit) != 0;
+    }
+    return stretched == 1 && !(leaf->address->levels & bit) &&
+           !(leaf->guard && leaf->guard->levels & bit);
+}
+
+static void walk_range(Walk *walk, uint32_t level, Interval range)
+{
+    const int64_t count = range.high - range.low + 1;
+    const int64_t steps = walk->covering->steps > 0 ? MIN(count, walk->covering->steps) : count;
+    if (count <= 0)
+        return;
+    if (!(walk->leaf->steering >> level & 1)) {
+        walk_side(walk, level, range, range.low);
+    } else if (only_stretches(walk->leaf, level)) {
+        walk_side(walk, level, (Interval){range.high, range.high}, range.high);
+        walk_side(walk, level, (Interval){range.low, range.low}, range.low);
+    } else {
+        for (int64_t step = 0; step < steps && walk->result == COVER_DONE; step++) {
+            const int64_t low = range.low + count / steps * step + MIN(step, count % steps);
+            const Interval part = {low, low + count / steps - (step >= count % steps)};
+            walk_side(walk, level, part, part.low + (part.high - part.low) / 2);
+        }
+    }
+}
+
+static void set_counters(Walk *walk, const Point *point)
+{
+    for (uint32_t level = 0; level < point->leaf->depth; level++)
+        walk->at[level] = point->at[level];
+}
+
+static void cover_range(Walk *walk, const Nest *nest, const Part *loop, Interval range)
+{
+    for (uint32_t i = loop->first_leaf;
+         range.low <= range.high && i < loop->end_leaf && walk->result == COVER_DONE; i++) {
+        walk->leaf = nest_leaf(nest, i);
+        if (!walk->leaf->is_twin)
+            walk_range(walk, loop->depth, range);
+    }
+}
+
+/* The parts of a body from `first` up to `end`, at the current counters. */
+static void cover_parts(Walk *walk, const Nest *nest, const Part *loop, uint32_t first,
+                        uint32_t end)
+{
+    for (uint32_t place = first; place < end && walk->result == COVER_DONE; place++) {
+        const Part *part = loop->body->pdata[place];
+        walk->leaf = part;
+        if (!part->body)
+            descend(walk, part->depth);
+        else if (part_happens(part, walk->at))
+            cover_range(walk, nest, part, (Interval){0, expr_value(part->count, walk->at) - 1});
+    }
+}
+
+/* What follows or precedes a point inside the part `top`, or in its iteration if `is_iteration`. */
+static void cover_side(Walk *walk, const Nest *nest, const Point *point, const Part *top,
+                       bool is_iteration, bool follows)
+{
+    for (const Part *part = point->leaf; part != top; part = part->parent) {
+        const Part *loop = part->parent;
+        const int64_t iteration = point->at[loop->depth];
+        set_counters(walk, point);
+        cover_parts(walk, nest, loop, follows ? part->place + 1 : 0,
+                    follows ? loop->body->len : part->place);
+        if (loop != top || !is_iteration)
+            cover_range(walk, nest, loop,
+                        follows ? (Interval){iteration + 1, expr_value(loop->count, point->at) - 1}
+                                : (Interval){0, iteration - 1});
+    }
+}
+
+static const Part *part_at(const Point *point, uint32_t level)
+{
+    return level < point->leaf->depth ? point->leaf->loops[level] : point->leaf;
+}
+
+CoverResult cover_between(Covering *covering, const Point *earlier, const Point *later,
+                          const Nest *nest)
+{
+    Walk walk = {.covering = covering, .line_bits = nest->line_bits};
+    bool in_one_loop = false;
+    const uint32_t level = points_part_at(earlier, later, &in_one_loop);
+    const Part *first = part_at(earlier, level);
+    const Part *last = part_at(later, level);
+    set_counters(&walk, later);
+    if (in_one_loop)
+        cover_range(&walk, nest, first, (Interval){earlier->at[level] + 1, later->at[level] - 1});
+    else
+        cover_parts(&walk, nest, first->parent, first->place + 1, last->place);
+    cover_side(&walk, nest, later, last, in_one_loop, false);
+    cover_side(&walk, nest, earlier, first, in_one_loop, true);
+    return walk.result;
+}
+
+CoverResult cover_all(Covering *covering, const Nest *nest)
+{
+    Walk walk = {.covering = covering, .line_bits = nest->line_bits};
+    cover_parts(&walk, nest, nest->root, 0, nest->root->body->len);
+    return walk.result;
+}

@@ -1,0 +1,286 @@
+/* Turns weighted samples into whole counts that agree with each other, and finds their margins. */
+#include "static/sample/estimate.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* The samples are too few for a finer stream than this many bands. */
+enum { BANDS = 96, BUCKETS = 1 << 14, MOST_MARGINS = 200 };
+#define Z95 1.96
+
+static Sample *sample_at(const Survey *survey, uint32_t index)
+{
+    return survey->samples->pdata[index];
+}
+
+static bool is_cold(const Sample *sample)
+{
+    return sample->verdict.outcome == OUTCOME_COLD;
+}
+
+/* Rounds the running total, so that no fraction is lost. */
+static uint64_t deal(double *total, double amount)
+{
+    const double before = round(*total);
+    *total += amount;
+    return (uint64_t)(round(*total) - before);
+}
+
+/* Each reference gets its exact number of accesses, and the program its exact number of cold ones
+ * where that is known. The samples of a reference lie together. */
+static void count_samples(const Survey *survey)
+{
+    double cold = 0;
+    for (uint32_t i = 0; i < survey->samples->len; i++)
+        cold += is_cold(sample_at(survey, i)) ? sample_at(survey, i)->weight : 0;
+    const double cold_scale = survey->lines > 0 && fabs(cold - (double)survey->lines) < 0.2 * cold
+                                  ? (double)survey->lines / cold
+                                  : 1;
+    double dealt_cold = 0;
+    for (uint32_t p = 0, first = 0, end = 0; p < survey->populations->len; p++, first = end) {
+        const Population *population = survey->populations->pdata[p];
+        uint64_t left = population->accesses;
+        double others = 0;
+        for (; end < survey->samples->len &&
+               sample_at(survey, end)->point.leaf->reference == population->reference;
+             end++) {
+            Sample *sample = sample_at(survey, end);
+            const uint64_t wanted =
+                is_cold(sample) ? deal(&dealt_cold, sample->weight * cold_scale) : 0;
+            sample->count = MIN(left, wanted);
+            left -= sample->count;
+            others += is_cold(sample) ? 0 : sample->weight;
+        }
+        const double scale = others > 0 ? (double)left / others : 0;
+        double dealt = 0;
+        Sample *last = sample_at(survey, end - 1);
+        for (uint32_t i = first; i < end; i++) {
+            Sample *sample = sample_at(survey, i);
+            if (is_cold(sample))
+                continue;
+            const uint64_t wanted = deal(&dealt, sample->weight * scale);
+            sample->count = MIN(left, wanted);
+            left -= sample->count;
+            last = sample;
+        }
+        last->count += left;
+    }
+}
+
+static void add_to(Estimate *estimate, Tally *tally, uint64_t key, uint64_t count, double value)
+{
+    if (!tally_find(tally, key)) {
+        tally_insert(tally, &estimate->memory, key, 0);
+        count--;
+    }
+    TallyCell *cell = tally_find(tally, key);
+    cell->count += count;
+    cell->sum = (uint64_t)fmin((double)cell->sum + round(value), 0x1p63);
+}
+
+static void add_sample(Estimate *estimate, const Sample *sample)
+{
+    Locality *locality = &estimate->locality;
+    const Verdict *verdict = &sample->verdict;
+    const Part *leaf = sample->point.leaf;
+    locality->references[leaf->reference].of[verdict->outcome] += sample->count;
+    if (verdict->outcome != OUTCOME_HIT)
+        add_to(estimate, &locality->misses,
+               tally_key(leaf->object, leaf->reference, verdict->outcome), sample->count, 0);
+    if (is_cold(sample))
+        return;
+    const uint32_t distance =
+        verdict->is_long ? (uint32_t)MIN(sample->distance, UINT32_MAX) : verdict->distance;
+    const uint32_t bin = bins_fine(&locality->bins, distance);
+    const uint64_t pair = tally_key(verdict->use, leaf->reference, 0);
+    const double sum = (double)distance * (double)sample->count;
+    locality->longest_distance = MAX(locality->longest_distance, distance);
+    locality->histogram[bin].count += sample->count;
+    locality->histogram[bin].sum =
+        (uint64_t)fmin((double)locality->histogram[bin].sum + sum, 0x1p63);
+    add_to(estimate, &locality->reuses, pair | bins_coarse(bin), sample->count, sum);
+    if (verdict->is_long) {
+        add_to(estimate, &locality->stays, pair, sample->count,
+               sample->bytes_used * (double)sample->count);
+        add_to(estimate, &locality->carriers, pair | verdict->carrier, sample->count, 0);
+    }
+}
+
+static int compare_in_time(const void *left, const void *right)
+{
+    return points_compare(&(*(const Sample *const *)left)->point,
+                          &(*(const Sample *const *)right)->point);
+}
+
+typedef struct {
+    double of[OUTCOME_COUNT];
+    Leader leaders[TIMELINE_LEADERS];
+} Band;
+
+static void find_leaders(Band *band, double *by_reference, uint32_t references)
+{
+    for (uint32_t place = 0; place < TIMELINE_LEADERS; place++) {
+        uint32_t best = 0;
+        for (uint32_t id = 1; id < references; id++)
+            best = by_reference[id] > by_reference[best] ? id : best;
+        band->leaders[place] = (Leader){0, by_reference[best] > 0 ? best : EVENT_NO_ID};
+        by_reference[best] = 0;
+    }
+    memset(by_reference, 0, references * sizeof *by_reference);
+}
+
+/* In the order of time, the samples' counts are poured into bands of equal length. */
+static void fill_bands(const Survey *survey, const Nest *nest, uint32_t references, Band *bands)
+{
+    static const double hit_weight = 1e-12;
+    g_autoptr(GPtrArray) ordered = g_ptr_array_copy(survey->samples, NULL, NULL);
+    g_ptr_array_sort(ordered, compare_in_time);
+    double *by_reference = g_new0(double, references);
+    const double length = (double)nest->accesses / BANDS;
+    double room = length;
+    uint32_t band = 0;
+    for (uint32_t i = 0; i < ordered->len; i++) {
+        const Sample *sample = ordered->pdata[i];
+        for (double left = (double)sample->count; left > 0;) {
+            const double poured = band + 1 < BANDS ? fmin(left, room) : left;
+            bands[band].of[sample->verdict.outcome] += poured;
+            by_reference[sample->point.leaf->reference] +=
+                poured * (sample->verdict.outcome == OUTCOME_HIT ? hit_weight : 1);
+            left -= poured;
+            if ((room -= poured) <= 0 && band + 1 < BANDS) {
+                find_leaders(&bands[band++], by_reference, references);
+                room = length;
+            }
+        }
+    }
+    while (band < BANDS)
+        find_leaders(&bands[band++], by_reference, references);
+    g_free(by_reference);
+}
+
+static void fill_timeline(Estimate *estimate, const Survey *survey, const Nest *nest,
+                          const Locality *opening)
+{
+    Timeline *timeline = &estimate->locality.timeline;
+    timeline_init(timeline, &estimate->memory, 0);
+    timeline->symbol_count =
+        (uint32_t)MIN(opening->timeline.symbol_count, MIN(TIMELINE_WINDOW_LENGTH, nest->accesses));
+    memcpy(timeline->symbols, opening->timeline.symbols,
+           timeline->symbol_count * sizeof *timeline->symbols);
+    if (timeline->symbol_count < MIN(TIMELINE_WINDOW_LENGTH, nest->accesses))
+        timeline->symbol_count = 0;
+    if (nest->accesses <= TIMELINE_WINDOW_LENGTH)
+        return;
+    timeline->window_spacing = nest->accesses;
+    timeline->bucket_length = (nest->accesses + BUCKETS - 1) / BUCKETS;
+    timeline->bucket_count =
+        (uint32_t)((nest->accesses + timeline->bucket_length - 1) / timeline->bucket_length);
+    Band bands[BANDS] = {0};
+    fill_bands(survey, nest, estimate->locality.reference_count, bands);
+    double dealt[OUTCOME_COUNT] = {0};
+    for (uint32_t i = 0; i < timeline->bucket_count; i++) {
+        const Band *band = &bands[(uint64_t)i * BANDS / timeline->bucket_count];
+        Bucket *bucket = &timeline->buckets[i];
+        const uint64_t length =
+            MIN(timeline->bucket_length, nest->accesses - i * timeline->bucket_length);
+        bucket->counts.of[OUTCOME_HIT] = length;
+        for (Outcome outcome = OUTCOME_COLD; outcome <= OUTCOME_CONFLICT; outcome++) {
+            const uint64_t misses =
+                deal(&dealt[outcome],
+                     band->of[outcome] * BANDS / (double)nest->accesses * (double)length);
+            bucket->counts.of[outcome] = MIN(misses, bucket->counts.of[OUTCOME_HIT]);
+            bucket->counts.of[OUTCOME_HIT] -= bucket->counts.of[outcome];
+        }
+        memcpy(bucket->leaders, band->leaders, sizeof band->leaders);
+    }
+}
+
+static double counts_long(const Sample *sample, const void *context)
+{
+    (void)context;
+    return sample->verdict.is_long;
+}
+
+static double counts_miss(const Sample *sample, const void *context)
+{
+    (void)context;
+    return sample->verdict.outcome != OUTCOME_HIT;
+}
+
+/* A share is a ratio; this is its linear part. The margin holds the share meanwhile. */
+static double counts_towards_share(const Sample *sample, const void *context)
+{
+    const ShareMargin *share = context;
+    const bool is_own =
+        sample->verdict.use == share->use && sample->point.leaf->reference == share->reuse;
+    return sample->verdict.is_long ? is_own - share->margin : 0;
+}
+
+static void find_margins(Estimate *estimate, const Survey *survey)
+{
+    const Tally *stays = &estimate->locality.stays;
+    Margins *margins = &estimate->margins;
+    margins->samples = survey->samples->len;
+    margins->long_reuses = Z95 * sqrt(survey_variance(survey, counts_long, NULL));
+    margins->misses = Z95 * sqrt(survey_variance(survey, counts_miss, NULL));
+    double all = 0;
+    for (size_t slot = 0; slot < stays->capacity; slot++)
+        all += (double)stays->cells[slot].count;
+    for (size_t slot = 0; slot < stays->capacity; slot++) {
+        const TallyKey key = tally_split_key(stays->cells[slot].key);
+        ShareMargin share = {key.first, key.second, (double)stays->cells[slot].count / all};
+        /* Where there are very many pairs, a small one may be anything up to twice its size. */
+        if (share.margin > 0 && (stays->used <= MOST_MARGINS || share.margin * MOST_MARGINS >= 1))
+            share.margin = Z95 * sqrt(survey_variance(survey, counts_towards_share, &share)) / all;
+        if (stays->cells[slot].count > 0)
+            g_array_append_val(margins->shares, share);
+    }
+}
+
+static void fill(Estimate *estimate, const Survey *survey, const Nest *nest,
+                 const Locality *opening)
+{
+    Locality *locality = &estimate->locality;
+    locality->geometry = opening->geometry;
+    locality->bins = opening->bins;
+    locality->reference_count = opening->reference_count;
+    locality->references =
+        memory_zeroed(&estimate->memory, locality->reference_count, sizeof(Counts));
+    locality->thread_count = opening->thread_count;
+    locality->step_count = opening->step_count;
+    memcpy(locality->steps, opening->steps, sizeof locality->steps);
+    count_samples(survey);
+    for (uint32_t i = 0; i < survey->samples->len; i++)
+        if (sample_at(survey, i)->count > 0)
+            add_sample(estimate, sample_at(survey, i));
+    fill_timeline(estimate, survey, nest, opening);
+    find_margins(estimate, survey);
+}
+
+static bool fill_guarded(Estimate *estimate, const Survey *survey, const Nest *nest,
+                         const Locality *opening)
+{
+    if (setjmp(estimate->memory.exhausted) != 0)
+        return false;
+    fill(estimate, survey, nest, opening);
+    return true;
+}
+
+Estimate *estimate_new(const Survey *survey, const Nest *nest, const Locality *opening)
+{
+    Estimate *estimate = g_new0(Estimate, 1);
+    estimate->margins.shares = g_array_new(FALSE, FALSE, sizeof(ShareMargin));
+    if (!fill_guarded(estimate, survey, nest, opening))
+        g_clear_pointer(&estimate, estimate_free);
+    return estimate;
+}
+
+void estimate_free(Estimate *estimate)
+{
+    if (!estimate)
+        return;
+    locality_clear(&estimate->locality);
+    g_array_unref(estimate->margins.shares);
+    g_free(estimate);
+}

@@ -1,0 +1,48 @@
+/* Sorts each reference's accesses into strata, and picks samples from them.
+ *
+ * Long reuses are rare, but they are not anywhere: an access that stays on the line of the
+ * iteration before is seldom one, and an access in a first or last iteration often is. A cheap look
+ * at many points tells how large each such kind is. Only a few of each are then measured. */
+#pragma once
+
+#include "static/sample/gauge.h"
+
+typedef struct {
+    Point point;
+    Verdict verdict;
+    double weight;  /* the accesses that it stands for */
+    uint64_t count; /* the same in whole numbers */
+    /* For a long reuse: */
+    uint64_t distance;
+    double bytes_used;
+} Sample;
+
+typedef struct Population Population;
+
+typedef struct {
+    const Population *population;
+    uint32_t reference;
+    double weight;
+    GArray *members;
+    GArray *samples; /* Sample; their verdicts are for the caller to fill in */
+} Stratum;
+
+/* The leaves of one reference. */
+struct Population {
+    uint32_t reference;
+    GPtrArray *leaves;
+    GArray *running_totals; /* of their accesses, as doubles */
+    uint64_t accesses;
+    uint32_t draws;
+    GPtrArray *strata;
+};
+
+/* Returns a Population for each reference that has accesses. Their strata are still to be drawn. */
+GPtrArray *strata_list_populations(const Nest *nest);
+void strata_draw(Population *population, const Nest *nest);
+
+/* Appends samples until the stratum has that many. The same call always gives the same points. */
+void stratum_extend(Stratum *stratum, uint32_t samples);
+
+/* More samples than this would only repeat the points that were drawn. */
+uint32_t stratum_capacity(const Stratum *stratum);

@@ -1,0 +1,23 @@
+/* Samples a Nest until its figures are tight. The result does not depend on the number of threads.
+ */
+#pragma once
+
+#include "ir/monitor.h"
+#include "static/sample/strata.h"
+
+typedef struct {
+    GPtrArray *populations;
+    GPtrArray *strata;
+    GPtrArray *samples; /* all of them, weighted; the long ones with distance and bytes used */
+    uint64_t lines;     /* that the program touches, or 0 if that is not known exactly */
+    bool is_solved;     /* false if too many accesses were too hard, or it was interrupted */
+} Survey;
+
+Survey *survey_new(const Nest *nest, uint32_t jobs, Monitor *monitor);
+void survey_free(Survey *survey);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Survey, survey_free)
+
+/* The variance of a weighted sum over all accesses of a function of their verdicts. */
+double survey_variance(const Survey *survey,
+                       double (*value)(const Sample *sample, const void *context),
+                       const void *context);
