@@ -81,25 +81,30 @@ static void leave_out(Machine *machine, Doubts *doubts, uint32_t reference, cons
     g_array_append_val(doubts->unanalysed, entry);
 }
 
-/* Leaves out the references of a function and of all that it calls. */
-static void leave_out_function(Machine *machine, Doubts *doubts, LLVMValueRef function,
+/* Leaves out the references of a function and of all that it calls. Returns whether there are any.
+ */
+static bool leave_out_function(Machine *machine, Doubts *doubts, LLVMValueRef function,
                                const char *reason, GHashTable *visited)
 {
+    bool has_any = false;
     if (!g_hash_table_add(visited, function))
-        return;
+        return false;
     FOR_EACH_BLOCK (block, function) {
         FOR_EACH_INSTRUCTION (instruction, block) {
             LLVMValueRef target = call_target(instruction);
-            if (target && strcmp(value_name(target), MARK_FUNCTION) != 0)
-                leave_out_function(machine, doubts, machine_definition(machine, target), reason,
-                                   visited);
-            else if (target && event_kind_accesses((EventKind)LLVMConstIntGetZExtValue(
-                                   LLVMGetOperand(instruction, MARK_KIND))))
+            if (target && strcmp(value_name(target), MARK_FUNCTION) != 0) {
+                has_any |= leave_out_function(machine, doubts, machine_definition(machine, target),
+                                              reason, visited);
+            } else if (target && event_kind_accesses((EventKind)LLVMConstIntGetZExtValue(
+                                     LLVMGetOperand(instruction, MARK_KIND)))) {
                 leave_out(machine, doubts,
                           (uint32_t)LLVMConstIntGetZExtValue(LLVMGetOperand(instruction, MARK_ID)),
                           reason);
+                has_any = true;
+            }
         }
     }
+    return has_any;
 }
 
 static char *name_cause(Value cause)
@@ -127,7 +132,11 @@ static void word_skipped(Machine *machine, Doubts *doubts, const Note *note)
         : note->cause.kind == VALUE_DATA
             ? g_strdup_printf("the recursion of %s depends on data", name)
             : g_strdup_printf("a jump in %s leads into a loop, or is computed", name);
-    leave_out_function(machine, doubts, note->subject, reason, visited);
+    const uint32_t known = doubts->unanalysed->len;
+    const bool has_any = leave_out_function(machine, doubts, note->subject, reason, visited);
+    /* Otherwise the first reference speaks for it. */
+    if (has_any && known > 0)
+        warn(doubts, g_strdup_printf("calls of %s are left out, because %s", name, reason));
 }
 
 static void word_gap(Machine *machine, Doubts *doubts, const Note *note)

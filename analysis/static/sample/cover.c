@@ -191,19 +191,14 @@ static void cover_side(Walk *walk, const Nest *nest, const Point *point, const P
     }
 }
 
-static const Part *part_at(const Point *point, uint32_t level)
-{
-    return level < point->leaf->depth ? point->leaf->loops[level] : point->leaf;
-}
-
 CoverResult cover_between(Covering *covering, const Point *earlier, const Point *later,
                           const Nest *nest)
 {
     Walk walk = {.covering = covering, .line_bits = nest->line_bits};
     bool in_one_loop = false;
     const uint32_t level = points_part_at(earlier, later, &in_one_loop);
-    const Part *first = part_at(earlier, level);
-    const Part *last = part_at(later, level);
+    const Part *first = point_part_at(earlier, level);
+    const Part *last = point_part_at(later, level);
     set_counters(&walk, later);
     if (in_one_loop)
         cover_range(&walk, nest, first, (Interval){earlier->at[level] + 1, later->at[level] - 1});

@@ -15,7 +15,7 @@ enum {
     FAR_STEPS = 8,
     /* How many caches' worth of lines are looked through for rivals in the set. */
     RIVAL_REACH = 16,
-    FOLLOWED_REUSES = 6,
+    LOOKS_FOR_A_GAP = 64,
 };
 
 /* 64 lines. It counts only if its epoch is the current one. */
@@ -188,11 +188,15 @@ static void count_near(Gauge *gauge, const Point *earlier, const Point *later, b
     gauge->work += 1 + covering.effort / 2;
 }
 
+static Interval line_bytes(const Gauge *gauge, const Point *point)
+{
+    const int64_t start = line_of(gauge, point) * gauge->nest->cache.line_size;
+    return (Interval){start, start + gauge->nest->cache.line_size - 1};
+}
+
 static SearchResult find_on_line(Gauge *gauge, const Point *from, int32_t direction, Point *found)
 {
-    const int64_t start = line_of(gauge, from) << gauge->nest->line_bits;
-    return search_nearest(gauge->nest, from, direction,
-                          (Interval){start, start + gauge->nest->cache.line_size - 1}, found,
+    return search_nearest(gauge->nest, from, direction, line_bytes(gauge, from), found,
                           &gauge->work);
 }
 
@@ -249,34 +253,28 @@ static bool is_long(Gauge *gauge, const Point *use, const Point *reuse)
     return gauge->near.lines >= gauge->near.enough;
 }
 
-/* Whether the line leaves the cache between two of its accesses. Where many lie between them, the
- * first few and the last are taken to be like the rest. */
-static bool leaves_between(Gauge *gauge, const Point *first, const Point *last)
+/* Whether the line leaves the cache between two of its accesses: the time between them is halved
+ * until a long reuse turns up, or each part is too short for one, or the looks are used up. */
+static bool leaves_between(Gauge *gauge, const Point *first, const Point *last, uint32_t looks)
 {
     Point use;
-    if (!is_long(gauge, first, last))
+    Point reuse;
+    if (looks == 0 || points_compare(first, last) >= 0 || !is_long(gauge, first, last) ||
+        search_halfway(first, last, line_bytes(gauge, first), &use, &gauge->work) != SEARCH_FOUND ||
+        find_on_line(gauge, &use, 1, &reuse) != SEARCH_FOUND)
         return false;
-    if (find_on_line(gauge, last, -1, &use) != SEARCH_FOUND || points_compare(&use, first) <= 0 ||
-        is_long(gauge, &use, last))
-        return true;
-    use = *first;
-    for (uint32_t step = 0; step < FOLLOWED_REUSES; step++) {
-        Point reuse;
-        if (find_on_line(gauge, &use, 1, &reuse) != SEARCH_FOUND ||
-            points_compare(&reuse, last) >= 0)
-            return false;
-        if (is_long(gauge, &use, &reuse))
-            return true;
-        use = reuse;
-    }
-    return false;
+    const bool has_before = points_compare(first, &use) < 0;
+    const bool has_after = points_compare(&reuse, last) < 0;
+    const uint32_t each = has_before && has_after ? looks / 2 : looks - 1;
+    return (!has_before && !has_after) || is_long(gauge, &use, &reuse) ||
+           leaves_between(gauge, first, &use, each) || leaves_between(gauge, &reuse, last, each);
 }
 
 /* The first access after `from` that touches a byte of the line that is not used yet. */
 static bool find_fresh_access(Gauge *gauge, const Point *from, const bool *is_used, Point *nearest)
 {
     const int64_t size = gauge->nest->cache.line_size;
-    const int64_t start = line_of(gauge, from) * size;
+    const int64_t start = line_bytes(gauge, from).low;
     bool has_any = false;
     for (int64_t first = 0, end = 0; first < size; first = end + 1) {
         for (end = first; end < size && !is_used[end];)
@@ -307,7 +305,7 @@ uint32_t gauge_bytes_used(Gauge *gauge, const Point *point)
             is_used[byte] = true;
         }
         if (!find_fresh_access(gauge, &current, is_used, &next) ||
-            leaves_between(gauge, &current, &next))
+            leaves_between(gauge, &current, &next, LOOKS_FOR_A_GAP))
             return used;
     }
 }

@@ -73,6 +73,12 @@ static inline int64_t point_address(const Point *point)
     return expr_value(point->leaf->address, point->at);
 }
 
+/* The loop around the point at that level, or its leaf. */
+static inline const Part *point_part_at(const Point *point, uint32_t level)
+{
+    return level < point->leaf->depth ? point->leaf->loops[level] : point->leaf;
+}
+
 /* The first level at which two accesses are in different iterations of a loop that they share. If
  * there is none, the number of loops that they share. */
 uint32_t points_part_at(const Point *a, const Point *b, bool *in_one_loop);

@@ -193,13 +193,43 @@ static bool search_range(Search *search, const Part *loop, Interval range)
     return false;
 }
 
+static void begin(Search *search, const Point *from)
+{
+    *search->point = *from;
+    for (uint32_t level = 0; level < from->leaf->depth; level++)
+        search->box[level] = (Interval){from->at[level], from->at[level]};
+}
+
+static SearchResult conclude(const Search *search, bool is_found, uint64_t *work)
+{
+    *work += search->effort;
+    return search->effort >= MAX_EFFORT ? SEARCH_TOO_HARD
+           : is_found                   ? SEARCH_FOUND
+                                        : SEARCH_NOTHING;
+}
+
+SearchResult search_halfway(const Point *first, const Point *last, Interval bytes, Point *found,
+                            uint64_t *work)
+{
+    Search search = {.direction = -1, .bytes = bytes, .point = found};
+    begin(&search, first);
+    bool in_one_loop = false;
+    const uint32_t level = points_part_at(first, last, &in_one_loop);
+    const Part *part = point_part_at(first, level);
+    const bool is_found =
+        in_one_loop ? search_range(&search, part,
+                                   (Interval){first->at[level],
+                                              (first->at[level] + last->at[level] - 1) / 2})
+                    : search_body(&search, part->parent,
+                                  (part->place + point_part_at(last, level)->place - 1) / 2);
+    return conclude(&search, is_found, work);
+}
+
 SearchResult search_nearest(const Nest *nest, const Point *from, int32_t direction, Interval bytes,
                             Point *found, uint64_t *work)
 {
     Search search = {.direction = direction, .bytes = bytes, .point = found};
-    *found = *from;
-    for (uint32_t level = 0; level < from->leaf->depth; level++)
-        search.box[level] = (Interval){from->at[level], from->at[level]};
+    begin(&search, from);
     bool is_found = false;
     for (const Part *part = from->leaf; !is_found && part != nest->root; part = part->parent) {
         const Part *loop = part->parent;
@@ -212,6 +242,5 @@ SearchResult search_nearest(const Nest *nest, const Point *from, int32_t directi
             direction < 0 ? (Interval){0, iteration - 1}
                           : (Interval){iteration + 1, expr_value(loop->count, from->at) - 1});
     }
-    *work += search.effort;
-    return search.effort >= MAX_EFFORT ? SEARCH_TOO_HARD : is_found ? SEARCH_FOUND : SEARCH_NOTHING;
+    return conclude(&search, is_found, work);
 }

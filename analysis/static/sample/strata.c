@@ -1,9 +1,10 @@
-/* Draws points evenly, by an additive sequence with an irrational step for each level. */
+/* Draws points at random. A point is a function of its number, so only that needs keeping. */
 #include "static/sample/strata.h"
 
 #include <math.h>
 
-enum { ALL_DRAWS = 1200000, FEWEST_DRAWS = 3000, MAX_KINDS = 2 * (MAX_LEVELS + 1), LONG_LOOP = 12 };
+enum { ALL_DRAWS = 400000, FEWEST_DRAWS = 3000, LONG_LOOP = 12 };
+#define GOLDEN_STEP UINT64_C(0x9E3779B97F4A7C15)
 #define FIRST_CHANCE 0.125
 #define LAST_CHANCE 0.0625
 
@@ -12,16 +13,14 @@ typedef struct {
     double running_weight;
 } Member;
 
-/* Multiples of the square roots of primes, in 64-bit fixed point; the last is the golden ratio. */
-static double coordinate(uint32_t draw, uint32_t axis)
+/* A number from 0 up to 1, by the SplitMix64 generator. */
+static double coordinate(uint32_t reference, uint32_t draw, uint32_t axis)
 {
-    static const uint64_t steps[MAX_LEVELS + 2] = {
-        0x6A09E667F3BCC909, 0xBB67AE8584CAA73B, 0xA54FF53A5F1D36F1, 0x510E527FADE682D1,
-        0x9B05688C2B3E6C1F, 0x1F83D9ABFB41BD6B, 0x5BE0CD19137E2179, 0xCBBB9D5DC1059ED9,
-        0x629A292A367CD507, 0x9159015A3070DD17, 0x152FECD8F70E5939, 0x67332667FFC00B31,
-        0x8EB44A8768581511, 0xDB0C2E0D64F98FA7, 0x47B5481DBEFA4FA5, 0xAE5F9156E7B6D99B,
-        0xCF6C85D39D1A1E15, 0x9E3779B97F4A7C15};
-    return (double)((steps[axis] * draw + (UINT64_C(1) << 63)) >> 11) * 0x1p-53;
+    uint64_t bits =
+        (((uint64_t)reference << 32 | draw) * (MAX_LEVELS + 1) + axis + 1) * GOLDEN_STEP;
+    bits = (bits ^ bits >> 30) * UINT64_C(0xBF58476D1CE4E5B9);
+    bits = (bits ^ bits >> 27) * UINT64_C(0x94D049BB133111EB);
+    return (double)(int64_t)((bits ^ bits >> 31) >> 11) * 0x1p-53;
 }
 
 /* The index of the first of the ascending values that exceeds `target`. */
@@ -46,7 +45,8 @@ static double draw_point(const Population *population, uint32_t draw, Point *poi
 {
     const GArray *totals = population->running_totals;
     const uint32_t index = find_above(totals->data, sizeof(double), totals->len,
-                                      coordinate(draw, MAX_LEVELS) * (double)population->accesses);
+                                      coordinate(population->reference, draw, MAX_LEVELS) *
+                                          (double)population->accesses);
     const Part *leaf = point->leaf = population->leaves->pdata[index];
     double weight = 1 / (double)leaf->accesses;
     *is_at_edge = false;
@@ -54,7 +54,7 @@ static double draw_point(const Population *population, uint32_t draw, Point *poi
         const Part *loop = leaf->loops[level];
         const int64_t count =
             part_happens(loop, point->at) ? expr_value(loop->count, point->at) : 0;
-        const double where = coordinate(draw, level);
+        const double where = coordinate(population->reference, draw, level);
         if (count <= 0)
             return 0;
         if (count < LONG_LOOP) {
@@ -104,37 +104,54 @@ static void free_stratum(void *data)
 static Stratum *add_stratum(Population *population)
 {
     Stratum *stratum = g_new(Stratum, 1);
-    *stratum =
-        (Stratum){population, population->reference, 0, g_array_new(FALSE, FALSE, sizeof(Member)),
-                  g_array_new(FALSE, TRUE, sizeof(Sample))};
+    *stratum = (Stratum){population,
+                         population->reference,
+                         0,
+                         0,
+                         g_array_new(FALSE, FALSE, sizeof(Member)),
+                         g_array_new(FALSE, TRUE, sizeof(Sample))};
     g_ptr_array_add(population->strata, stratum);
     return stratum;
 }
 
+static uint32_t count_members(const Population *population)
+{
+    uint32_t members = 0;
+    for (uint32_t i = 0; i < population->strata->len; i++)
+        members += ((const Stratum *)population->strata->pdata[i])->members->len;
+    return members;
+}
+
+static void draw_member(Population *population, const Nest *nest)
+{
+    Point point;
+    bool is_at_edge = false;
+    const uint32_t draw = population->draws++;
+    const double weight = draw_point(population, draw, &point, &is_at_edge);
+    if (weight == 0)
+        return;
+    Stratum **stratum = &population->by_kind[2 * find_repeating_level(nest, &point) + is_at_edge];
+    *stratum = *stratum ? *stratum : add_stratum(population);
+    const Member member = {draw, (*stratum)->drawn_weight += weight};
+    g_array_append_val((*stratum)->members, member);
+}
+
 void strata_draw(Population *population, const Nest *nest)
 {
-    enum { PERSISTENCE = 64 };
-    Stratum *by_kind[MAX_KINDS] = {0};
-    double all = 0;
-    uint32_t members = 0;
+    enum { PERSISTENCE = 200 };
+    while (population->draws < population->wanted_draws)
+        draw_member(population, nest);
     /* A rare guard lets few points through, and more are drawn for it. */
-    for (uint32_t draw = 0; draw < population->draws ||
-                            (members < FEWEST_DRAWS / 10 && draw < PERSISTENCE * FEWEST_DRAWS);
-         draw++) {
-        Point point;
-        bool is_at_edge = false;
-        const double weight = draw_point(population, draw, &point, &is_at_edge);
-        if (weight == 0)
-            continue;
-        Stratum **stratum = &by_kind[2 * find_repeating_level(nest, &point) + is_at_edge];
-        *stratum = *stratum ? *stratum : add_stratum(population);
-        const Member member = {draw, (*stratum)->weight += weight};
-        g_array_append_val((*stratum)->members, member);
-        all += weight;
-        members++;
-    }
+    while (count_members(population) < MIN(FEWEST_DRAWS / 10, population->accesses) &&
+           population->draws < PERSISTENCE * FEWEST_DRAWS)
+        draw_member(population, nest);
+    double all = 0;
     for (uint32_t i = 0; i < population->strata->len; i++)
-        ((Stratum *)population->strata->pdata[i])->weight *= (double)population->accesses / all;
+        all += ((const Stratum *)population->strata->pdata[i])->drawn_weight;
+    for (uint32_t i = 0; i < population->strata->len; i++) {
+        Stratum *stratum = population->strata->pdata[i];
+        stratum->weight = stratum->drawn_weight / all * (double)population->accesses;
+    }
 }
 
 static void free_population(void *data)
@@ -144,6 +161,13 @@ static void free_population(void *data)
     g_array_unref(population->running_totals);
     g_ptr_array_unref(population->strata);
     g_free(population);
+}
+
+static int compare_references(const void *left, const void *right)
+{
+    const uint32_t a = (*(const Population *const *)left)->reference;
+    const uint32_t b = (*(const Population *const *)right)->reference;
+    return (a > b) - (a < b);
 }
 
 GPtrArray *strata_list_populations(const Nest *nest)
@@ -169,14 +193,15 @@ GPtrArray *strata_list_populations(const Nest *nest)
         g_ptr_array_add(population->leaves, leaf);
         g_array_append_val(population->running_totals, total);
         const double wanted = FEWEST_DRAWS + ALL_DRAWS * total / (double)nest->accesses;
-        population->draws = (uint32_t)fmin(wanted, 8 * total);
+        population->wanted_draws = (uint32_t)fmin(wanted, 64 * total);
     }
+    g_ptr_array_sort(populations, compare_references);
     return populations;
 }
 
 uint32_t stratum_capacity(const Stratum *stratum)
 {
-    return (uint32_t)fmin(2.0 * stratum->members->len, ceil(4 * stratum->weight));
+    return 2 * stratum->members->len;
 }
 
 /* Points are picked in proportion to their weights, so all samples weigh the same. */
@@ -187,7 +212,7 @@ void stratum_extend(Stratum *stratum, uint32_t samples)
     for (uint32_t i = stratum->samples->len; i < samples; i++) {
         const uint32_t index =
             find_above(members->data + offsetof(Member, running_weight), sizeof(Member),
-                       members->len, coordinate(i, MAX_LEVELS + 1) * total);
+                       members->len, (double)(((i + 1) * GOLDEN_STEP) >> 11) * 0x1p-53 * total);
         Sample sample = {0};
         bool is_at_edge = false;
         draw_point(stratum->population, g_array_index(members, Member, index).draw, &sample.point,

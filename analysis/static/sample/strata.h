@@ -17,12 +17,15 @@ typedef struct {
     double bytes_used;
 } Sample;
 
+enum { STRATA_KINDS = 2 * (MAX_LEVELS + 1) };
+
 typedef struct Population Population;
 
 typedef struct {
     const Population *population;
     uint32_t reference;
-    double weight;
+    double weight; /* the accesses that it is taken to hold */
+    double drawn_weight;
     GArray *members;
     GArray *samples; /* Sample; their verdicts are for the caller to fill in */
 } Stratum;
@@ -33,12 +36,15 @@ struct Population {
     GPtrArray *leaves;
     GArray *running_totals; /* of their accesses, as doubles */
     uint64_t accesses;
-    uint32_t draws;
+    uint32_t draws, wanted_draws;
+    Stratum *by_kind[STRATA_KINDS];
     GPtrArray *strata;
 };
 
 /* Returns a Population for each reference that has accesses. Their strata are still to be drawn. */
 GPtrArray *strata_list_populations(const Nest *nest);
+
+/* Draws up to `wanted_draws` points in all, and weighs the strata anew. */
 void strata_draw(Population *population, const Nest *nest);
 
 /* Appends samples until the stratum has that many. The same call always gives the same points. */

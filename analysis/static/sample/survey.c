@@ -11,14 +11,15 @@ enum {
     MAX_SAMPLES = 240000,
     MAX_WORK = 40000000,
     MAX_ROUNDS = 12,
+    MAX_DRAWS = 5000000,
     BATCH = 64,
     USE_SAMPLES = 2400,
     MOST_USE_SAMPLES = 700,
     DISTANCE_SAMPLES = 96,
 };
 /* The 95% margins to reach: as a part of the long reuses, and of the accesses. */
-#define LONG_MARGIN 0.007
-#define MISS_MARGIN 0.0015
+#define LONG_MARGIN 0.008
+#define MISS_MARGIN 0.002
 #define Z95 1.96
 #define MOST_UNSOLVED 0.01
 
@@ -91,6 +92,17 @@ static void measure_distance(Crew *crew, Gauge *gauge, void *item)
     sample->distance = gauge_long_distance(gauge, &sample->point);
 }
 
+static void draw_all(Survey *survey, Crew *crew)
+{
+    share_out(crew, survey->populations, 1, draw_strata);
+    g_ptr_array_set_size(survey->strata, 0);
+    for (uint32_t i = 0; i < survey->populations->len; i++) {
+        const Population *population = survey->populations->pdata[i];
+        g_ptr_array_extend(survey->strata, population->strata, NULL, NULL);
+        survey->is_solved &= population->strata->len > 0;
+    }
+}
+
 static Sample *sample_at(const Stratum *stratum, uint32_t index)
 {
     return &g_array_index(stratum->samples, Sample, index);
@@ -98,7 +110,7 @@ static Sample *sample_at(const Stratum *stratum, uint32_t index)
 
 /* What one more sample of a stratum would be worth. */
 typedef struct {
-    double long_reuses;
+    double long_reuses, misses;
     double pair_variance; /* for one sample, summed over the stratum's pairs */
     double miss_variance;
 } Spread;
@@ -122,9 +134,20 @@ static Spread find_spread(const Stratum *stratum)
         longs++;
     }
     const double scale = stratum->weight * stratum->weight;
-    return (Spread){stratum->weight * longs / count,
+    return (Spread){stratum->weight * longs / count, stratum->weight * misses / count,
                     scale * (longs / count - squares / count / count),
                     scale * misses / count * (1 - misses / count)};
+}
+
+/* The variances that the margins allow. */
+static double long_goal(const Nest *nest, double long_reuses)
+{
+    return pow(LONG_MARGIN * fmax(long_reuses, 1e-6 * (double)nest->accesses) / Z95, 2);
+}
+
+static double miss_goal(const Nest *nest)
+{
+    return pow(MISS_MARGIN * (double)nest->accesses / Z95, 2);
 }
 
 /* Says how many samples each stratum should have next, by Neyman's rule. A stratum that has shown
@@ -145,15 +168,14 @@ static bool plan_round(const Survey *survey, const Nest *nest, uint32_t round, u
         sum.pair_variance += spreads[i].pair_variance * left;
         sum.miss_variance += spreads[i].miss_variance * left;
     }
-    const double pair_goal =
-        pow(LONG_MARGIN * fmax(sum.long_reuses, 1e-6 * (double)nest->accesses) / Z95, 2);
-    const double miss_goal = pow(MISS_MARGIN * (double)nest->accesses / Z95, 2);
+    const double for_pairs = long_goal(nest, sum.long_reuses);
+    const double for_misses = miss_goal(nest);
     double seen_total = 0;
     double doubt_total = 0;
     for (uint32_t i = 0; i < count; i++) {
         const Stratum *stratum = survey->strata->pdata[i];
         seen_total += spreads[i].pair_variance =
-            sqrt(spreads[i].pair_variance / pair_goal + spreads[i].miss_variance / miss_goal);
+            sqrt(spreads[i].pair_variance / for_pairs + spreads[i].miss_variance / for_misses);
         doubt_total += spreads[i].miss_variance = cbrt(stratum->weight * stratum->weight);
     }
     const double budget = fmax(2 * samples, 6000);
@@ -164,7 +186,46 @@ static bool plan_round(const Survey *survey, const Nest *nest, uint32_t round, u
     }
     g_free(spreads);
     return samples < MAX_SAMPLES &&
-           (round < 3 || sum.pair_variance > pair_goal || sum.miss_variance > miss_goal);
+           (round < 4 || sum.pair_variance > for_pairs || sum.miss_variance > for_misses);
+}
+
+/* The variance of the long reuses and misses of a population's strata that comes from their sizes
+ * having been drawn, as a part of what can be borne. */
+static double size_variance(const Population *population, double for_long, double for_misses)
+{
+    double variance = 0;
+    for (uint32_t i = 0; i < population->strata->len; i++) {
+        const Stratum *stratum = population->strata->pdata[i];
+        const Spread spread = find_spread(stratum);
+        const double others = fmax(0, 1 - stratum->weight / (double)population->accesses);
+        variance += others * stratum->weight *
+                    (spread.long_reuses / for_long + spread.misses / for_misses) /
+                    stratum->members->len;
+    }
+    return variance;
+}
+
+/* Draws more points for the references whose strata are not yet known well enough in size. */
+static void draw_more(Survey *survey, Crew *crew)
+{
+    double long_reuses = 0;
+    for (uint32_t i = 0; i < survey->strata->len; i++)
+        long_reuses += find_spread(survey->strata->pdata[i]).long_reuses;
+    const uint32_t count = survey->populations->len;
+    double *needs = g_new(double, count);
+    double all = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        const Population *population = survey->populations->pdata[i];
+        all += needs[i] = sqrt(
+            size_variance(population, long_goal(crew->nest, long_reuses), miss_goal(crew->nest)) *
+            population->draws);
+    }
+    for (uint32_t i = 0; all > 0 && i < count; i++) {
+        Population *population = survey->populations->pdata[i];
+        population->wanted_draws = (uint32_t)(needs[i] / all * fmin(all * all, MAX_DRAWS));
+    }
+    g_free(needs);
+    draw_all(survey, crew);
 }
 
 static void take_samples(Survey *survey, Crew *crew, const uint32_t *wanted)
@@ -173,11 +234,25 @@ static void take_samples(Survey *survey, Crew *crew, const uint32_t *wanted)
     for (uint32_t i = 0; i < survey->strata->len; i++) {
         Stratum *stratum = survey->strata->pdata[i];
         const uint32_t had = stratum->samples->len;
-        stratum_extend(stratum, MIN(MAX(wanted[i], PILOT_SAMPLES), stratum_capacity(stratum)));
+        stratum_extend(stratum,
+                       MIN(MAX(wanted ? wanted[i] : 0, PILOT_SAMPLES), stratum_capacity(stratum)));
         for (uint32_t s = had; s < stratum->samples->len; s++)
             g_ptr_array_add(fresh, sample_at(stratum, s));
     }
     share_out(crew, fresh, fresh->len > 8 * BATCH ? BATCH : 1, judge);
+}
+
+/* Like samples go together, so that rounding their weights in turn keeps each kind's sum. */
+static int compare_kinds(const void *left, const void *right)
+{
+    const Sample *samples[] = {*(const Sample *const *)left, *(const Sample *const *)right};
+    uint64_t keys[2];
+    for (uint32_t i = 0; i < 2; i++) {
+        const Verdict *verdict = &samples[i]->verdict;
+        keys[i] = tally_key(samples[i]->point.leaf->reference,
+                            verdict->is_long ? verdict->use + 1 : 0, verdict->outcome);
+    }
+    return (keys[0] > keys[1]) - (keys[0] < keys[1]);
 }
 
 /* Lists and weighs the samples. Returns whether enough of them were solved. */
@@ -304,22 +379,27 @@ Survey *survey_new(const Nest *nest, uint32_t jobs, Monitor *monitor)
     *survey =
         (Survey){strata_list_populations(nest), g_ptr_array_new(), g_ptr_array_new(), 0, true};
     Crew crew = {.nest = nest, .jobs = jobs, .monitor = monitor};
-    share_out(&crew, survey->populations, 1, draw_strata);
-    for (uint32_t i = 0; i < survey->populations->len; i++) {
-        const Population *population = survey->populations->pdata[i];
-        g_ptr_array_extend(survey->strata, population->strata, NULL, NULL);
-        survey->is_solved &= population->strata->len > 0;
-    }
-    uint32_t *wanted = g_new0(uint32_t, survey->strata->len);
+    draw_all(survey, &crew);
     for (uint32_t round = 0; survey->is_solved && round < MAX_ROUNDS; round++) {
-        take_samples(survey, &crew, wanted);
+        uint32_t *wanted = g_new0(uint32_t, survey->strata->len);
+        const bool goes_on = round == 0 || (atomic_load(&crew.work) < MAX_WORK &&
+                                            plan_round(survey, nest, round, wanted));
+        if (goes_on)
+            take_samples(survey, &crew, wanted);
+        /* By now it shows where the long reuses are. Strata that only now turn up get their pilot.
+         */
+        if (goes_on && round == 1) {
+            draw_more(survey, &crew);
+            take_samples(survey, &crew, NULL);
+        }
+        g_free(wanted);
         survey->is_solved = gather(survey) && !monitor_is_stopped(monitor);
-        if (atomic_load(&crew.work) > MAX_WORK || !plan_round(survey, nest, round, wanted))
+        if (!goes_on)
             break;
     }
-    g_free(wanted);
     if (survey->is_solved) {
         measure_pairs(survey, &crew);
+        g_ptr_array_sort(survey->samples, compare_kinds);
         Gauge *gauge = gauge_new(nest);
         survey->lines = gauge_all_lines(gauge);
         gauge_free(gauge);

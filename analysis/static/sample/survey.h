@@ -6,9 +6,9 @@
 #include "static/sample/strata.h"
 
 typedef struct {
-    GPtrArray *populations;
+    GPtrArray *populations; /* by reference */
     GPtrArray *strata;
-    GPtrArray *samples; /* all of them, weighted; the long ones with distance and bytes used */
+    GPtrArray *samples; /* by reference; weighted, and the long ones measured */
     uint64_t lines;     /* that the program touches, or 0 if that is not known exactly */
     bool is_solved;     /* false if too many accesses were too hard, or it was interrupted */
 } Survey;
