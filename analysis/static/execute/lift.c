@@ -180,7 +180,8 @@ static bool give_up_formula(Carried *carried)
     return had_formula;
 }
 
-static Pass rehearse(Lift *lift)
+/* Returns the condition on which the loop goes on. */
+static Value run_with_placeholders(const Lift *lift)
 {
     Machine *machine = lift->machine;
     FOR_EACH_CARRIED (carried, lift)
@@ -191,8 +192,32 @@ static Pass rehearse(Lift *lift)
     const Value goes_on =
         machine_run_iteration(machine, lift->frame, lift->loop, value_constant(1));
     machine->rehearsals--;
+    return goes_on;
+}
+
+/* A counter in memory is advanced only if the loop goes on, so its step shows once that is given. */
+static bool rehearse_going_on(Lift *lift, Value goes_on)
+{
+    GPtrArray *facts = lift->machine->facts;
+    const uint32_t known = facts->len;
+    bool is_needed = false;
+    FOR_EACH_CARRIED (carried, lift)
+        is_needed |= carried->object && has_formula(carried) && carried->next.kind == VALUE_SYMBOLIC;
+    if (!is_needed || goes_on.kind != VALUE_SYMBOLIC || lift->machine->halt != HALT_NONE)
+        return false;
+    trips_list_parts(goes_on.expr, facts);
+    run_with_placeholders(lift);
+    const bool has_learnt = end_pass(lift);
+    g_ptr_array_set_size(facts, (int)known);
+    return has_learnt;
+}
+
+static Pass rehearse(Lift *lift)
+{
+    Machine *machine = lift->machine;
+    const Value goes_on = run_with_placeholders(lift);
     lift->exit_cause = lift->frame->exit_cause;
-    bool has_learnt = end_pass(lift);
+    bool has_learnt = end_pass(lift) || rehearse_going_on(lift, goes_on);
     if (machine->halt != HALT_NONE || value_is(goes_on, 0))
         return PASS_FAILED;
     if (has_learnt)

@@ -79,7 +79,7 @@ static void add_to(Estimate *estimate, Tally *tally, uint64_t key, uint64_t coun
     cell->sum = (uint64_t)fmin((double)cell->sum + round(value), 0x1p63);
 }
 
-static void add_sample(Estimate *estimate, const Sample *sample)
+static void add_sample(Estimate *estimate, const Sample *sample, double *dealt_bytes)
 {
     Locality *locality = &estimate->locality;
     const Verdict *verdict = &sample->verdict;
@@ -102,7 +102,7 @@ static void add_sample(Estimate *estimate, const Sample *sample)
     add_to(estimate, &locality->reuses, pair | bins_coarse(bin), sample->count, sum);
     if (verdict->is_long) {
         add_to(estimate, &locality->stays, pair, sample->count,
-               sample->bytes_used * (double)sample->count);
+               (double)deal(dealt_bytes, sample->bytes_used * (double)sample->count));
         add_to(estimate, &locality->carriers, pair | verdict->carrier, sample->count, 0);
     }
 }
@@ -251,9 +251,10 @@ static void fill(Estimate *estimate, const Survey *survey, const Nest *nest,
     locality->step_count = opening->step_count;
     memcpy(locality->steps, opening->steps, sizeof locality->steps);
     count_samples(survey);
+    double dealt_bytes = 0;
     for (uint32_t i = 0; i < survey->samples->len; i++)
         if (sample_at(survey, i)->count > 0)
-            add_sample(estimate, sample_at(survey, i));
+            add_sample(estimate, sample_at(survey, i), &dealt_bytes);
     fill_timeline(estimate, survey, nest, opening);
     find_margins(estimate, survey);
 }

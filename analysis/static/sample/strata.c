@@ -108,6 +108,7 @@ static Stratum *add_stratum(Population *population)
                          population->reference,
                          0,
                          0,
+                         0,
                          g_array_new(FALSE, FALSE, sizeof(Member)),
                          g_array_new(FALSE, TRUE, sizeof(Sample))};
     g_ptr_array_add(population->strata, stratum);
@@ -138,7 +139,13 @@ static void draw_member(Population *population, const Nest *nest)
 
 void strata_draw(Population *population, const Nest *nest)
 {
-    enum { PERSISTENCE = 200 };
+    enum { PERSISTENCE = 200, MOST_GROWTH = 4, MOST_DRAWS = 1000000 };
+    for (uint32_t i = 0; i < population->strata->len; i++) {
+        const Stratum *stratum = population->strata->pdata[i];
+        const double growth = fmin(MOST_GROWTH, (double)stratum->wanted / stratum->members->len);
+        population->wanted_draws =
+            MAX(population->wanted_draws, (uint32_t)fmin(growth * population->draws, MOST_DRAWS));
+    }
     while (population->draws < population->wanted_draws)
         draw_member(population, nest);
     /* A rare guard lets few points through, and more are drawn for it. */
@@ -199,17 +206,12 @@ GPtrArray *strata_list_populations(const Nest *nest)
     return populations;
 }
 
-uint32_t stratum_capacity(const Stratum *stratum)
-{
-    return 2 * stratum->members->len;
-}
-
 /* Points are picked in proportion to their weights, so all samples weigh the same. */
 void stratum_extend(Stratum *stratum, uint32_t samples)
 {
     const GArray *members = stratum->members;
     const double total = g_array_index(members, Member, members->len - 1).running_weight;
-    for (uint32_t i = stratum->samples->len; i < samples; i++) {
+    for (uint32_t i = stratum->samples->len; i < MIN(samples, 2 * members->len); i++) {
         const uint32_t index =
             find_above(members->data + offsetof(Member, running_weight), sizeof(Member),
                        members->len, (double)(((i + 1) * GOLDEN_STEP) >> 11) * 0x1p-53 * total);

@@ -15,6 +15,7 @@ typedef struct {
     /* For a long reuse: */
     uint64_t distance;
     double bytes_used;
+    double shortage; /* how many more like it the line use of its pair needs */
 } Sample;
 
 enum { STRATA_KINDS = 2 * (MAX_LEVELS + 1) };
@@ -26,6 +27,7 @@ typedef struct {
     uint32_t reference;
     double weight; /* the accesses that it is taken to hold */
     double drawn_weight;
+    uint32_t wanted; /* samples */
     GArray *members;
     GArray *samples; /* Sample; their verdicts are for the caller to fill in */
 } Stratum;
@@ -44,11 +46,9 @@ struct Population {
 /* Returns a Population for each reference that has accesses. Their strata are still to be drawn. */
 GPtrArray *strata_list_populations(const Nest *nest);
 
-/* Draws up to `wanted_draws` points in all, and weighs the strata anew. */
+/* Draws `wanted_draws` points in all, or more if a stratum has fewer than it wants samples, and
+ * weighs the strata anew. */
 void strata_draw(Population *population, const Nest *nest);
 
-/* Appends samples until the stratum has that many. The same call always gives the same points. */
+/* Appends samples until the stratum has that many, or has used each of its points twice. */
 void stratum_extend(Stratum *stratum, uint32_t samples);
-
-/* More samples than this would only repeat the points that were drawn. */
-uint32_t stratum_capacity(const Stratum *stratum);
