@@ -11,6 +11,7 @@ Binary *binary_new(void)
                        .functions = g_array_new(FALSE, FALSE, sizeof(Function)),
                        .ranges = g_array_new(FALSE, FALSE, sizeof(CodeRange)),
                        .variables = g_array_new(FALSE, FALSE, sizeof(Variable)),
+                       .stack_arrays = g_array_new(FALSE, FALSE, sizeof(StackArray)),
                        .structs = g_array_new(FALSE, FALSE, sizeof(StructType)),
                        .strings = g_string_chunk_new(4096)};
     return binary;
@@ -27,6 +28,7 @@ void binary_free(Binary *binary)
     g_array_unref(binary->functions);
     g_array_unref(binary->ranges);
     g_array_unref(binary->variables);
+    g_array_unref(binary->stack_arrays);
     g_array_unref(binary->structs);
     g_string_chunk_free(binary->strings);
     g_free(binary);

@@ -37,6 +37,12 @@ typedef struct {
     uint32_t element; /* the position in `structs` of its (element) type, or CATALOG_NONE */
 } Variable;
 
+/* A large array of numbers or structs on the stack of gcc's instrumented code. */
+typedef struct {
+    Variable variable; /* without an address */
+    const char *owner; /* the function whose frame holds it, after inlining */
+} StackArray;
+
 typedef struct {
     const char *name;
     const char *type;
@@ -56,7 +62,8 @@ typedef struct {
     GArray *functions; /* Function */
     GArray *ranges;    /* CodeRange, by start, callers first */
     GArray *variables; /* Variable */
-    GArray *structs;   /* StructType */
+    GArray *stack_arrays;
+    GArray *structs; /* StructType */
     GStringChunk *strings;
 } Binary;
 

@@ -99,6 +99,12 @@ static Dwarf_Die find_holder(Reader *reader, Dwarf_Die die, Dwarf_Half name, Dwa
     return NULL;
 }
 
+bool die_has(Reader *reader, Dwarf_Die die, Dwarf_Half name)
+{
+    g_auto(Dwarf_Attribute) found = attribute(reader, die, name);
+    return found != NULL;
+}
+
 uint64_t die_number(Reader *reader, Dwarf_Die die, Dwarf_Half name, uint64_t absent)
 {
     g_auto(Dwarf_Attribute) found = attribute(reader, die, name);

@@ -15,6 +15,8 @@ typedef struct {
     /* Of the compilation unit being read: */
     Dwarf_Half version;
     bool is_from_gcc;
+    bool is_fortran;
+    bool has_hooks; /* of gcc's -fsanitize=thread */
     Dwarf_Addr base_address;
     GPtrArray *files;       /* by file number */
     GHashTable *full_names; /* entry offset -> a function's name with its namespaces and classes */
@@ -38,6 +40,7 @@ Dwarf_Die die_next(Reader *reader, Dwarf_Die die);
 Dwarf_Die die_follow(Reader *reader, Dwarf_Die die, Dwarf_Half name);
 /* The declaration or abstract instance that `die` completes, or NULL. */
 Dwarf_Die die_origin(Reader *reader, Dwarf_Die die);
+bool die_has(Reader *reader, Dwarf_Die die, Dwarf_Half name);
 uint64_t die_number(Reader *reader, Dwarf_Die die, Dwarf_Half name, uint64_t absent);
 
 /* These two also look at the entry's origin. */

@@ -1,6 +1,8 @@
 /* Widens a position to the C expression around it. */
 #include "debuginfo/expression.h"
 
+#include "debuginfo/statement.h"
+
 #include <string.h>
 
 /* How many tokens on either side of the position are looked at. */
@@ -273,28 +275,12 @@ static bool suits_gcc(const Window *window, ExpressionHint hint)
            has_kind(window, at, TOKEN_NAME);
 }
 
-static bool find_statement(const Source *source, uint32_t line, Expression *expression)
-{
-    if (line == 0 || line > source_line_count(source))
-        return false;
-    uint32_t start = source_line_start(source, line);
-    start += (uint32_t)strspn(source->text + start, " \t");
-    expression->text =
-        g_strchomp(g_strndup(source->text + start, strcspn(source->text + start, "!\n")));
-    if (!*expression->text) {
-        g_clear_pointer(&expression->text, g_free);
-        return false;
-    }
-    expression->span = source_span(source, start, start + (uint32_t)strlen(expression->text));
-    return true;
-}
-
 bool expression_find(const Source *source, uint32_t line, uint32_t column, ExpressionHint hint,
                      Expression *expression)
 {
     Window window;
-    if (hint.style == POSITION_STATEMENT)
-        return find_statement(source, line, expression);
+    if (hint.style == POSITION_STATEMENT || statement_is_pragma(source, line))
+        return statement_find(source, line, expression);
     if (!open_window(&window, source, line, column))
         return false;
     Extent extent;

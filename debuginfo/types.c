@@ -20,14 +20,24 @@ static bool is_pointer(Dwarf_Half tag)
     return tag == DW_TAG_pointer_type || tag == DW_TAG_reference_type;
 }
 
+/* 0 if it is only known at run time. */
+static uint64_t extent_of(Reader *reader, Dwarf_Die range)
+{
+    const uint64_t unknown = UINT64_MAX / 2;
+    const uint64_t first = die_has(reader, range, DW_AT_lower_bound)
+                               ? die_number(reader, range, DW_AT_lower_bound, unknown)
+                               : reader->is_fortran;
+    const uint64_t last = die_number(reader, range, DW_AT_upper_bound, unknown);
+    return die_number(reader, range, DW_AT_count,
+                      first == unknown || last == unknown ? 0 : last - first + 1);
+}
+
 /* Returns the number of elements. Dimensions beyond the shape's room go into its last. */
 static uint64_t add_dimensions(Reader *reader, Dwarf_Die array, Shape *shape)
 {
     uint64_t elements = 1;
     for (Dwarf_Die range = die_first_child(reader, array); range; range = die_next(reader, range)) {
-        const uint64_t extent =
-            die_number(reader, range, DW_AT_count,
-                       die_number(reader, range, DW_AT_upper_bound, UINT64_MAX) + 1);
+        const uint64_t extent = extent_of(reader, range);
         if (shape->rank < SHAPE_MAX_RANK)
             shape->extents[shape->rank++] = extent;
         else
@@ -142,6 +152,13 @@ static uint32_t need_struct(Reader *reader, Dwarf_Die die)
 void types_describe_variable(Reader *reader, Dwarf_Die type, Variable *variable)
 {
     variable->size = measure(reader, type, &variable->shape, &variable->element);
+    /* Fortran's first subscript is the innermost. */
+    Shape *shape = &variable->shape;
+    for (uint32_t i = 0; reader->is_fortran && i < shape->rank / 2; i++) {
+        const uint64_t extent = shape->extents[i];
+        shape->extents[i] = shape->extents[shape->rank - 1 - i];
+        shape->extents[shape->rank - 1 - i] = extent;
+    }
 }
 
 void types_collect(Reader *reader, Dwarf_Die die)

@@ -7,7 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { MAX_NESTING = 200, MAX_ORIGINS = 8 };
+enum { MAX_NESTING = 200, MAX_ORIGINS = 8, LARGE_ARRAY_BYTES = 16 << 10 };
 
 /* Before version 5, file numbers start at 1. */
 static void read_files(Reader *reader, Dwarf_Die unit)
@@ -102,9 +102,10 @@ static void name_functions(Reader *reader, Dwarf_Die parent, const char *outer, 
         if (tag != DW_TAG_subprogram && tag != DW_TAG_namespace && tag != DW_TAG_class_type &&
             tag != DW_TAG_structure_type && tag != DW_TAG_union_type && tag != DW_TAG_lexical_block)
             continue;
-        const char *own = tag == DW_TAG_subprogram ? full_name(reader, die) : die_name(reader, die);
+        g_auto(Dwarf_Die) origin = tag == DW_TAG_subprogram ? die_origin(reader, die) : NULL;
+        const char *own = origin ? full_name(reader, die) : die_name(reader, die);
         const char *name = *own && !is_region(own) ? own : outer;
-        if (*outer && name != outer) {
+        if (*outer && name != outer && !origin) {
             g_autofree char *joined = g_strconcat(outer, "::", own, NULL);
             name = reader_intern(reader, joined);
         }
@@ -130,10 +131,26 @@ static uint32_t read_function(Reader *reader, Dwarf_Die die, uint32_t caller)
     return index;
 }
 
+/* Buffers of characters are mostly the C library's to fill. */
+static void add_if_large_array(Reader *reader, Variable variable, uint32_t function)
+{
+    if (variable.size < LARGE_ARRAY_BYTES || variable.shape.rank == 0 ||
+        variable.shape.element_size == 1)
+        return;
+    const Function *functions = (const Function *)reader->binary->functions->data;
+    while (functions[function].caller != CATALOG_NONE)
+        function = functions[function].caller;
+    const StackArray array = {variable, functions[function].name};
+    g_array_append_val(reader->binary->stack_arrays, array);
+}
+
 static void read_variable(Reader *reader, Dwarf_Die die, uint32_t function)
 {
     Variable variable = {.function = ""};
-    if (!die_address(reader, die, &variable.address) || variable.address == 0)
+    const bool is_fixed = die_address(reader, die, &variable.address);
+    const bool is_on_stack = !is_fixed && reader->has_hooks && function != CATALOG_NONE &&
+                             die_has(reader, die, DW_AT_location);
+    if (!is_on_stack && variable.address == 0)
         return;
     variable.name = die_name(reader, die);
     variable.declaration = die_declaration(reader, die);
@@ -144,7 +161,9 @@ static void read_variable(Reader *reader, Dwarf_Die die, uint32_t function)
     if (!type)
         type = die_follow(reader, origin, DW_AT_type);
     types_describe_variable(reader, type, &variable);
-    if (*variable.name && variable.size > 0)
+    if (is_on_stack)
+        add_if_large_array(reader, variable, function);
+    else if (*variable.name && variable.size > 0)
         g_array_append_val(reader->binary->variables, variable);
 }
 
@@ -190,6 +209,17 @@ static bool next_unit(Reader *reader)
                                                     &reader->error));
 }
 
+static void read_producer(Reader *reader, Dwarf_Die unit)
+{
+    char *text = NULL;
+    const bool is_known =
+        reader_ok(reader, dwarf_die_text(unit, DW_AT_producer, &text, &reader->error));
+    const char *producer = is_known ? text : "";
+    reader->is_from_gcc = g_str_has_prefix(producer, "GNU ");
+    reader->is_fortran = g_str_has_prefix(producer, "GNU Fortran");
+    reader->has_hooks = reader->is_from_gcc && strstr(producer, "-fsanitize=thread");
+}
+
 static void read_units(Reader *reader)
 {
     while (next_unit(reader)) {
@@ -198,10 +228,7 @@ static void read_units(Reader *reader)
             continue;
         reader->base_address = 0;
         reader_ok(reader, dwarf_lowpc(unit, &reader->base_address, &reader->error));
-        char *producer = NULL;
-        reader->is_from_gcc =
-            reader_ok(reader, dwarf_die_text(unit, DW_AT_producer, &producer, &reader->error)) &&
-            g_str_has_prefix(producer, "GNU ");
+        read_producer(reader, unit);
         read_files(reader, unit);
         read_line_table(reader, unit);
         g_hash_table_remove_all(reader->full_names);

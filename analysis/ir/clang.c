@@ -133,7 +133,7 @@ static void add_code_flags(ClangTask *task, const Clang *clang)
 {
     const char *level = optimization_flag(clang);
     /* A program that is only ever built at -O0 may rely on these. */
-    add(task, "-fno-strict-aliasing", "-fwrapv", NULL);
+    add(task, "-fno-strict-aliasing", "-fwrapv", "-fno-delete-null-pointer-checks", NULL);
     if (strcmp(level, "-Ofast") == 0)
         add(task, "-ffast-math", NULL);
     add_all(task, clang->flags);

@@ -6,6 +6,7 @@
 #include "run/build.h"
 #include "run/executable.h"
 #include "run/launch.h"
+#include "run/unseen.h"
 
 #include <string.h>
 #include <sys/wait.h>
@@ -141,6 +142,7 @@ static bool execute(Run *run, const RunRequest *request, const char *executable,
                                .warnings = run->warnings};
     if (!run->findings.locality)
         return false;
+    unseen_note_arrays(run->catalog, run->images, run->findings.locality, function);
     note_ending(run, &ending, &summary);
     note_gaps(run, &summary);
     return true;

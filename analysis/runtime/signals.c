@@ -14,6 +14,8 @@ int reuseview_sigaction(int number, const struct sigaction *action, struct sigac
     REPLACES("sigaction");
 sighandler_t reuseview_signal(int number, sighandler_t handler) REPLACES("signal");
 sighandler_t reuseview_iso_signal(int number, sighandler_t handler) REPLACES("__sysv_signal");
+sighandler_t reuseview_bsd_signal(int number, sighandler_t handler) REPLACES("bsd_signal");
+sighandler_t reuseview_sysv_signal(int number, sighandler_t handler) REPLACES("sysv_signal");
 int libc_sigaction(int number, const struct sigaction *action,
                    struct sigaction *old) __asm__("__sigaction");
 sighandler_t libc_signal(int number, sighandler_t handler) __asm__("ssignal");
@@ -131,4 +133,14 @@ sighandler_t reuseview_iso_signal(int number, sighandler_t handler)
     else
         reuseview_sigaction(number, &action, &old);
     return old.sa_handler;
+}
+
+sighandler_t reuseview_bsd_signal(int number, sighandler_t handler)
+{
+    return reuseview_signal(number, handler);
+}
+
+sighandler_t reuseview_sysv_signal(int number, sighandler_t handler)
+{
+    return reuseview_iso_signal(number, handler);
 }

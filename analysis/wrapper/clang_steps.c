@@ -104,7 +104,8 @@ static bool needs_wrapper(const Plan *plan)
 {
     for (uint32_t i = 0; !plan->has_error && i < plan->steps->len; i++) {
         const Command *step = plan->steps->pdata[i];
-        if (find_generation(step) || is_link(step) || command_find(step, "-emit-pch"))
+        if (find_generation(step) || is_link(step) || command_find(step, "-emit-pch") ||
+            command_find(step, "-emit-*module*"))
             return true;
     }
     return false;
@@ -116,7 +117,8 @@ static void set_front_end(Command *step)
     const uint32_t level = command_find(step, "-O*");
     if (level == 0 || strcmp(command_word(step, level), "-O0") == 0) {
         command_remove(step, "-O0");
-        command_add(step, "-O2", "-relaxed-aliasing", "-fwrapv", "-U__OPTIMIZE__", NULL);
+        command_add(step, "-O2", "-relaxed-aliasing", "-fwrapv", "-fno-delete-null-pointer-checks",
+                    "-U__OPTIMIZE__", NULL);
     }
     command_add(step, "-D__NO_INLINE__=1", "-D__NO_CTYPE=1", "-U_FORTIFY_SOURCE", NULL);
     command_remove(step, "-fdebug-prefix-map=*");

@@ -84,6 +84,8 @@ static void add_hook_options(Command *step, bool is_fortran)
 {
     /* A hook that is jumped to cannot tell where from. */
     command_add(step, "-fsanitize=thread", "-fno-optimize-sibling-calls", NULL);
+    /* A diverted call keeps fewer registers than the function that gcc sees may. */
+    command_add(step, "-fno-ipa-ra", NULL);
     /* The hooks bring these warnings about. */
     command_add(step, "-Wno-tsan", "-Wno-error=maybe-uninitialized", NULL);
     /* The sanitizer is blind to the copies that gcc writes out in place of a call. */

@@ -70,8 +70,36 @@ END
     for_each_compiler check_endings
 }
 
+test_a_null_pointer_crashes_as_it_does_unoptimized() {
+    write_program <<'END'
+int main(void)
+{
+    int *nothing = NULL;
+    sweep(data, 10);
+    *nothing = 1;
+    sweep(data, 100);
+}
+END
+    ulimit -c 0
+    compile main.c -o program
+    local input
+    for input in main.c ./program; do
+        expect_status 3 reuseview --json report.json "$input"
+        expect_text err "at main.c:$(line_of '*nothing = 1') in main"
+        expect_sweeps 10 10
+    done
+}
+
 check_timer() {
     compile -O2 main.c -o program
+    expect_every_tick
+    # Here signal is another function, which forgets the handler each time.
+    sed 1d main.c >strict.c
+    compile -O2 -std=c11 -D_XOPEN_SOURCE=700 strict.c -o program
+    expect_every_tick
+}
+
+expect_every_tick() {
     analyse ./program
     local rounds ticks
     read -r rounds ticks <out
@@ -89,6 +117,7 @@ static void tick(int number)
 {
     for (int k = 0; k < 5; k++)
         marks[8 * k] = number;
+    signal(SIGALRM, tick);
     if (++ticks < 500)
         setitimer(ITIMER_REAL, &(struct itimerval){.it_value.tv_usec = 30}, NULL);
 }
@@ -111,7 +140,7 @@ check_handlers() {
     analyse ./program
     expect_sweeps $((3 * (10 + 1) + 1000)) 1000
     expect_complete
-    compile -static -std=c11 main.c -o program
+    compile -static main.c -o program
     analyse ./program
     expect_sweeps $((3 * (10 + 1) + 1000)) 1000
     expect_complete

@@ -102,6 +102,32 @@ END
     expect_equal "$(wc -l <out)" 50
 }
 
+test_gcc_names_a_local_array_that_it_hides() {
+    cat >main.c <<'END'
+__attribute__((noipa)) void show(long *table) { table[0] = 0; }
+int main(int argc, char **argv)
+{
+    long table[8000];
+    for (int i = 0; i < 8000; i++)
+        table[i] = i;
+#ifdef SHOWN
+    show(table);
+#else
+    show((long[]){0});
+#endif
+    return table[argc] != 1;
+}
+END
+    compile --compiler=gcc -O1 main.c -o program
+    analyse ./program
+    expect_text err "the accesses to table at main.c:4 seem to be left out"
+    expect_json .complete false
+    compile --compiler=gcc -O1 -DSHOWN main.c -o program
+    analyse ./program
+    expect_accesses 'table[i]' 8000
+    expect_complete
+}
+
 test_gcc_code_that_was_stripped_is_named() {
     compile --compiler=gcc -DROWS=1 "$samples/matmul.c" -o program
     strip program
@@ -186,7 +212,8 @@ contains
     real(8) :: a(n, n)
     do i = 1, n
       do j = 1, n
-        a(i, j) = a(i, j) + j  ! across the columns
+        a(i, j) = a(i, j) + & ! across the columns
+          j
       end do
     end do
   end subroutine
@@ -203,10 +230,30 @@ END
     compile --compiler=gfortran -O1 walk.f90 -o program
     analyse --function by_rows ./program
     expect_text out $((600 * 600 + 600 * 600 * 601 / 2))
-    expect_json '[ref("a(i, j) = a(i, j) + j") | [.line, .kind, .accesses]]' \
+    expect_json '[ref("a(i, j) = a(i, j) + j") | [.span.line, .kind, .accesses]]' \
         '[[8,"read",360000],[8,"write",360000]]'
-    expect_json '.data[0] | [.kind, .line]' '["heap",16]'
+    expect_json '.data[0] | [.kind, .line]' '["heap",17]'
     expect_error "--compiler=gfortran" walk.f90
+}
+
+test_fortran_in_fixed_form_with_arrays_side_by_side() {
+    cat >old.F <<'END'
+      program old
+      real*8 a(16, 10), b(-7:8, 0:19)
+      volatile a, b
+      save a, b
+      do j = 1, 10
+        do i = 1, 16
+          a(i, j) = b(i - 8, j - 1)
+     &      + b(i - 8, j + 9)
+        end do
+      end do
+      end
+END
+    compile --compiler=gfortran -O1 old.F -o program
+    analyse --cache 32K:8:8 ./program
+    expect_accesses 'a(i, j) = b(i - 8, j - 1) + b(i - 8, j + 9)' 480
+    expect_json '[.data[] | [.name, .misses.cold]]' '[["b",320],["a",160]]'
 }
 
 run_tests
