@@ -10,6 +10,10 @@
  *
  * where reuseview_turn opens the channel if need be, and waits until the next block is free. For
  * all else, a thread puts a question in its channel and waits for the answer.
+ *
+ * A thread that takes signals gets a second channel, its aside, for the handlers' events. Each
+ * handler's events follow an `interruption`, which says where among the thread's own they belong.
+ *
  * Nothing in here can be trusted by reuseview: the program may write anywhere. */
 #pragma once
 
@@ -25,8 +29,8 @@
 #include <time.h>
 #include <unistd.h>
 
-/* The environment variable that holds the path of the shared memory. */
-#define SHARED_VARIABLE "REUSEVIEW_SHARED"
+/* The name of the shared memory's file, and of the process that has it open. */
+#define SHARED_NAME "reuseview"
 /* The runtime's thread-local pointer to the thread's channel, and its functions. */
 #define CHANNEL_SYMBOL "reuseview_channel"
 #define TURN_SYMBOL "reuseview_turn"
@@ -34,7 +38,7 @@
 #define REGION_SYMBOL "reuseview_enter_region"
 
 enum {
-    SHARED_MAGIC = 0x52560003, /* changes with these layouts and with the events */
+    SHARED_MAGIC = 0x52560005, /* changes with these layouts and with the events */
     SHARED_CHANNELS = 1024,
     SHARED_IDS = 1 << 24,
     CHANNEL_BLOCK_EVENTS = 1 << 12,
@@ -94,8 +98,9 @@ typedef struct {
     _Atomic uint32_t is_waiting;
     _Atomic uint32_t state;
     /* Given with the request: */
-    uint32_t process; /* the same for the threads of one address space */
-    int32_t parent;   /* the channel of the thread that is about to fork this process */
+    uint32_t is_aside; /* of the channel `parent` */
+    uint32_t process;  /* the same for the threads of one address space */
+    int32_t parent;    /* the channel of the thread that is about to fork this process */
     /* Given by the thread itself: */
     _Atomic int32_t pid;
     pthread_mutex_t life;           /* see life_begin */
@@ -123,6 +128,12 @@ typedef struct {
     Channel channels[SHARED_CHANNELS];
     uint32_t ids[SHARED_IDS];
 } Shared;
+
+/* An event of no kind that the engine knows. `head` is that of the thread's own channel. */
+static inline Event interruption(uint64_t head)
+{
+    return event_make((EventKind)((1U << EVENT_KIND_BITS) - 1), 0, head, 0);
+}
 
 /* A size with a checksum in the bits that an event has no room for. */
 static inline uint64_t range_word(uint64_t size)

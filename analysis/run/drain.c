@@ -9,6 +9,7 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/prctl.h>
 
 enum {
     IDLE_MILLISECONDS = 5,
@@ -17,14 +18,17 @@ enum {
 };
 
 /* reuseview's own record of an open channel. */
-typedef struct {
-    bool is_open;
+typedef struct Reader Reader;
+struct Reader {
+    Channel *channel; /* NULL while it is closed */
     EngineThread *thread;
+    Reader *aside;
+    Reader *host; /* that this is the aside of; it owns the thread */
     uint64_t tail;
     uint32_t process;
     int64_t opened_at;
     uint64_t longest_range;
-} Reader;
+};
 
 /* Keeps the data objects of a process whose threads have all ended, for those still to record. */
 typedef struct {
@@ -40,7 +44,6 @@ struct Drain {
     uint32_t ids_used;
     GArray *heirs;
     int file;
-    char *path;
     Shared *shared;
     uint32_t reader_count;
     Reader readers[SHARED_CHANNELS];
@@ -49,7 +52,7 @@ struct Drain {
 
 Drain *drain_new(Engine *engine, Images *images, bool has_function, GError **error)
 {
-    const int file = memfd_create("reuseview", MFD_CLOEXEC | MFD_ALLOW_SEALING);
+    const int file = memfd_create(SHARED_NAME, MFD_CLOEXEC | MFD_ALLOW_SEALING);
     void *memory = MAP_FAILED;
     if (file >= 0 && ftruncate(file, sizeof(Shared)) == 0 &&
         fcntl(file, F_ADD_SEALS, F_SEAL_SHRINK) == 0)
@@ -67,8 +70,8 @@ Drain *drain_new(Engine *engine, Images *images, bool has_function, GError **err
     drain->id_places = g_array_new(FALSE, FALSE, sizeof(uint32_t));
     drain->heirs = g_array_new(FALSE, FALSE, sizeof(Heir));
     drain->file = file;
-    /* A path, unlike a descriptor, survives a program that closes all its files. */
-    drain->path = g_strdup_printf("/proc/%d/fd/%d", getpid(), file);
+    /* The runtime looks for this name, whatever the executable is called. */
+    prctl(PR_SET_NAME, SHARED_NAME);
     drain->shared = memory;
     drain->shared->magic = SHARED_MAGIC;
     drain->shared->has_function = has_function;
@@ -83,13 +86,7 @@ void drain_free(Drain *drain)
     close(drain->file);
     g_array_unref(drain->id_places);
     g_array_unref(drain->heirs);
-    g_free(drain->path);
     g_free(drain);
-}
-
-const char *drain_path(const Drain *drain)
-{
-    return drain->path;
 }
 
 static void update_longest_range(Reader *reader, const Channel *channel)
@@ -100,12 +97,10 @@ static void update_longest_range(Reader *reader, const Channel *channel)
     engine_limit_ranges(reader->thread, MAX(reader->longest_range, CHANNEL_PLAIN_RANGE));
 }
 
-/* Feeds the engine what the channel holds now. */
-static void read_channel(Drain *drain, uint32_t index)
+/* Feeds the engine the channel's events up to `head`. */
+static void consume(Drain *drain, Reader *reader, uint64_t head)
 {
-    Reader *reader = &drain->readers[index];
-    Channel *channel = &drain->shared->channels[index];
-    const uint64_t head = atomic_load_explicit(&channel->head, memory_order_acquire);
+    Channel *channel = reader->channel;
     if (head - reader->tail > CHANNEL_RING_EVENTS) {
         drain->summary.is_damaged = true;
         reader->tail = head;
@@ -125,10 +120,39 @@ static void read_channel(Drain *drain, uint32_t index)
     } while (reader->tail != head);
 }
 
+/* Feeds the handlers' events, each after those of the thread that came before it. */
+static void read_aside(Drain *drain, Reader *aside)
+{
+    const uint64_t head = atomic_load(&aside->channel->head);
+    for (uint64_t at = aside->tail; head - at - 1 < CHANNEL_RING_EVENTS; at++) {
+        const Event event = aside->channel->ring[at % CHANNEL_RING_EVENTS];
+        if (event.tag != interruption(0).tag)
+            continue;
+        consume(drain, aside, at);
+        consume(drain, aside->host, event.address);
+        aside->tail++;
+    }
+    consume(drain, aside, head);
+}
+
+/* Feeds the engine what a thread has written by now. */
+static void read_channel(Drain *drain, uint32_t index)
+{
+    Reader *reader =
+        drain->readers[index].host ? drain->readers[index].host : &drain->readers[index];
+    const uint64_t head = atomic_load(&reader->channel->head);
+    const uint64_t tail = reader->tail;
+    if (reader->aside)
+        read_aside(drain, reader->aside);
+    /* A later interruption may have taken the reader past that head. */
+    if (reader->tail - tail <= head - tail)
+        consume(drain, reader, head);
+}
+
 static void read_all_channels(Drain *drain)
 {
     for (uint32_t i = 0; i < drain->reader_count; i++)
-        if (drain->readers[i].is_open)
+        if (drain->readers[i].channel)
             read_channel(drain, i);
 }
 
@@ -136,22 +160,16 @@ static void read_all_channels(Drain *drain)
 static EngineThread *find_sibling(const Drain *drain, uint32_t index, uint32_t process)
 {
     for (uint32_t i = 0; i < drain->reader_count; i++)
-        if (i != index && drain->readers[i].is_open && drain->readers[i].process == process)
+        if (i != index && drain->readers[i].channel && !drain->readers[i].host &&
+            drain->readers[i].process == process)
             return drain->readers[i].thread;
     return NULL;
 }
 
-static void close_channel(Drain *drain, uint32_t index)
+static void free_channel(Reader *reader)
 {
-    Channel *channel = &drain->shared->channels[index];
-    const Reader *reader = &drain->readers[index];
-    if (!find_sibling(drain, index, reader->process)) {
-        const Heir heir = {reader->process, atomic_load(&channel->pid),
-                           engine_start_thread(drain->engine, reader->thread)};
-        g_array_append_val(drain->heirs, heir);
-    }
-    engine_end_thread(drain->engine, reader->thread);
-    drain->readers[index] = (Reader){0};
+    Channel *channel = reader->channel;
+    *reader = (Reader){0};
     memset(&channel->life, 0, sizeof channel->life);
     atomic_store(&channel->head, 0);
     atomic_store(&channel->tail, 0);
@@ -159,6 +177,20 @@ static void close_channel(Drain *drain, uint32_t index)
     atomic_store(&channel->longest_range, 0);
     atomic_store(&channel->question, QUESTION_NONE);
     atomic_store(&channel->state, CHANNEL_FREE);
+}
+
+static void close_channel(Drain *drain, uint32_t index)
+{
+    Reader *reader = &drain->readers[index];
+    if (!find_sibling(drain, index, reader->process)) {
+        const Heir heir = {reader->process, atomic_load(&reader->channel->pid),
+                           engine_start_thread(drain->engine, reader->thread)};
+        g_array_append_val(drain->heirs, heir);
+    }
+    engine_end_thread(drain->engine, reader->thread);
+    if (reader->aside)
+        free_channel(reader->aside);
+    free_channel(reader);
 }
 
 /* The heir of that process, or NULL. Those of processes that have ended are dropped. */
@@ -184,7 +216,7 @@ static EngineThread *start_thread(Drain *drain, uint32_t index, uint32_t process
     EngineThread *heir = take_heir(drain, process);
     if (heir)
         return heir;
-    if (parent < SHARED_CHANNELS && drain->readers[parent].is_open)
+    if (parent < SHARED_CHANNELS && drain->readers[parent].channel)
         return engine_fork(drain->engine, drain->readers[parent].thread);
     EngineThread *sibling = find_sibling(drain, index, process);
     return sibling ? engine_start_thread(drain->engine, sibling)
@@ -196,8 +228,16 @@ static EngineThread *start_thread(Drain *drain, uint32_t index, uint32_t process
 static void open_channel(Drain *drain, uint32_t index)
 {
     read_all_channels(drain);
-    const uint32_t process = drain->shared->channels[index].process;
-    drain->readers[index] = (Reader){.is_open = true,
+    Channel *channel = &drain->shared->channels[index];
+    const uint32_t process = channel->process;
+    const uint32_t parent = (uint32_t)channel->parent;
+    Reader *host = channel->is_aside && parent < SHARED_CHANNELS ? &drain->readers[parent] : NULL;
+    if (host && host->channel && !host->host && !host->aside) {
+        host->aside = &drain->readers[index];
+        *host->aside = (Reader){.channel = channel, .thread = host->thread, .host = host};
+        return;
+    }
+    drain->readers[index] = (Reader){.channel = channel,
                                      .thread = start_thread(drain, index, process),
                                      .process = process,
                                      .opened_at = g_get_monotonic_time()};
@@ -271,18 +311,18 @@ static void serve_channel(Drain *drain, uint32_t index)
     Channel *channel = &drain->shared->channels[index];
     const uint32_t state = atomic_load(&channel->state);
     if (state == CHANNEL_REQUESTED) {
-        if (!drain->readers[index].is_open)
+        if (!drain->readers[index].channel)
             open_channel(drain, index);
         atomic_store(&channel->state, CHANNEL_OPEN);
         futex_wake(&channel->state);
     }
-    if (!drain->readers[index].is_open) {
+    if (!drain->readers[index].channel) {
         /* Its thread, if there is one, must not wait for a reader. */
         if (state == CHANNEL_OPEN)
             atomic_store(&channel->state, CHANNEL_CLAIMED);
         return;
     }
-    const bool has_ended = life_has_ended(&channel->life);
+    const bool has_ended = !drain->readers[index].host && life_has_ended(&channel->life);
     const uint32_t question = atomic_load(&channel->question);
     read_channel(drain, index);
     if (has_ended)
@@ -322,7 +362,7 @@ static pid_t writer_of(const Drain *drain, uint32_t index)
 {
     const Channel *channel = &drain->shared->channels[index];
     const pid_t pid = atomic_load(&channel->pid);
-    return drain->readers[index].is_open && pid > 0 && !life_has_ended(&channel->life) ? pid : 0;
+    return drain->readers[index].channel && pid > 0 && !life_has_ended(&channel->life) ? pid : 0;
 }
 
 static bool is_descendant(pid_t pid)
@@ -343,7 +383,7 @@ bool drain_has_writers(Drain *drain)
 {
     for (uint32_t i = 0; i < drain->reader_count; i++) {
         const Reader *reader = &drain->readers[i];
-        const bool awaits_fork = reader->is_open &&
+        const bool awaits_fork = reader->channel && !reader->host &&
                                  drain->shared->channels[i].parent != CHANNEL_NO_PARENT &&
                                  atomic_load(&drain->shared->channels[i].pid) == 0 &&
                                  g_get_monotonic_time() - reader->opened_at < FORK_MICROSECONDS;

@@ -11,9 +11,6 @@ Drain *drain_new(Engine *engine, Images *images, bool has_function, GError **err
 void drain_free(Drain *drain);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Drain, drain_free)
 
-/* The value for SHARED_VARIABLE. */
-const char *drain_path(const Drain *drain);
-
 /* Serves every channel once. If none has anything to do, sleeps until one has, or briefly. */
 void drain_step(Drain *drain);
 

@@ -25,17 +25,15 @@ static void prepare_child(void *data)
         dup2(STDERR_FILENO, STDOUT_FILENO);
 }
 
-static bool spawn(Launch launch, const Drain *drain, GPid *pid, GError **error)
+static bool spawn(Launch launch, GPid *pid, GError **error)
 {
     g_autoptr(GPtrArray) words = g_ptr_array_new_with_free_func(g_free);
     g_ptr_array_add(words, g_strdup(launch.executable));
     for (uint32_t i = 0; i < launch.arguments->len; i++)
         g_ptr_array_add(words, g_strdup(launch.arguments->pdata[i]));
     g_ptr_array_add(words, NULL);
-    g_auto(GStrv) environment =
-        g_environ_setenv(g_get_environ(), SHARED_VARIABLE, drain_path(drain), TRUE);
     g_autoptr(GError) fault = NULL;
-    if (g_spawn_async(NULL, (char **)words->pdata, environment,
+    if (g_spawn_async(NULL, (char **)words->pdata, NULL,
                       G_SPAWN_DO_NOT_REAP_CHILD | G_SPAWN_CHILD_INHERITS_STDIN |
                           G_SPAWN_LEAVE_DESCRIPTORS_OPEN,
                       prepare_child, &launch, pid, &fault))
@@ -83,10 +81,10 @@ bool launch_and_drain(const Launch *launch, Drain *drain, const Engine *engine, 
                       Ending *ending, GError **error)
 {
     *ending = (Ending){0};
-    /* Children that outlive the program stay descendants of reuseview. */
+    /* Children that outlive the program stay descendants of reuseview, and so can find it. */
     prctl(PR_SET_CHILD_SUBREAPER, 1);
     g_auto(GStrv) bystanders = list_children();
-    if (!spawn(*launch, drain, &ending->pid, error))
+    if (!spawn(*launch, &ending->pid, error))
         return false;
 
     bool is_running = true;

@@ -103,8 +103,7 @@ static bool check_recording(const Run *run, const RunRequest *request, const End
     if (summary->threads == 0)
         return FAIL(error,
                     "%s recorded nothing; it has to be, or to start, a program that this "
-                    "reuseview's cc has built, with its shared libraries and with " SHARED_VARIABLE
-                    " left in its environment",
+                    "reuseview's cc has built, and that has its shared libraries and /proc",
                     name);
     if (run->catalog->omissions->len > 0 &&
         (run->catalog->scopes->len == 0 || !images_get(run->images, 0)))

@@ -1,6 +1,6 @@
 # One shared library serves all the images of a process; static programs get the archive. The
 # library has no soname, so programs name it by its whole path and need no search path.
-add_library(runtime_objects OBJECT atomics.c channels.c hooks.c images.c signals.c)
+add_library(runtime_objects OBJECT atomics.c channels.c hooks.c images.c reader.c signals.c)
 add_library(runtime SHARED $<TARGET_OBJECTS:runtime_objects>)
 add_library(runtime_static STATIC $<TARGET_OBJECTS:runtime_objects>)
 # Each image gets its own copy of these.

@@ -2,11 +2,7 @@
 #include "runtime/runtime.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
-#include <sys/stat.h>
 
 /* There are several unread channels, so that the threads of a lone program rarely share one. */
 enum { PATIENCE_MILLISECONDS = 100, UNREAD_CHANNELS = 16 };
@@ -15,14 +11,13 @@ enum { PATIENCE_MILLISECONDS = 100, UNREAD_CHANNELS = 16 };
 static Channel unopened;
 static Channel unread[UNREAD_CHANNELS];
 _Thread_local Channel *reuseview_channel = &unopened;
+static _Thread_local Channel *aside;
 static _Thread_local Channel *channel_for_child;
 static _Thread_local uint32_t process_of_child;
 
 Shared *reuseview_shared;
 bool reuseview_has_function;
 static bool has_tried_to_connect;
-static char shared_path[sizeof "/proc/2147483647/fd/2147483647"];
-static pid_t reader;
 static uint32_t process;
 
 bool reuseview_is_connected(void)
@@ -41,22 +36,11 @@ static Channel *next_unread(void)
     return &unread[atomic_fetch_add(&given, 1) % UNREAD_CHANNELS];
 }
 
-/* The path is one of reuseview's descriptors, and goes when reuseview closes it or is killed. A
- * program that has changed its root or its user may be unable to see it. */
-static bool reader_is_alive(void)
-{
-    if (access(shared_path, F_OK) == 0)
-        return true;
-    if (errno == ENOENT && access("/proc/self", F_OK) == 0)
-        return false;
-    return kill(reader, 0) == 0 || errno != ESRCH;
-}
-
 /* Whether waiting on the thread's own channel is still of use. If not, the thread lets go of it. */
 static bool is_served(const Channel *channel)
 {
     const bool is_intact = atomic_load(&channel->state) == CHANNEL_OPEN;
-    if (is_intact && reader_is_alive())
+    if (is_intact && reuseview_reader_is_alive())
         return true;
     atomic_fetch_or(&reuseview_shared->is_damaged, !is_intact);
     reuseview_channel = next_unread();
@@ -83,22 +67,24 @@ static Channel *claim_channel(Shared *shared)
             continue;
         return &shared->channels[index];
     }
-    atomic_fetch_add(&shared->unrecorded_threads, 1);
     return NULL;
 }
 
 /* Returns a channel that reuseview has opened, or an unread one. */
-static Channel *request_channel(uint32_t owner, int32_t parent)
+static Channel *request_channel(uint32_t owner, int32_t parent, bool is_aside)
 {
     Channel *channel = reuseview_shared ? claim_channel(reuseview_shared) : NULL;
+    if (!channel && reuseview_shared && !is_aside)
+        atomic_fetch_add(&reuseview_shared->unrecorded_threads, 1);
     if (!channel)
         return next_unread();
+    channel->is_aside = is_aside;
     channel->process = owner;
     channel->parent = parent;
     atomic_store(&channel->state, CHANNEL_REQUESTED);
     ring_doorbell();
     while (atomic_load(&channel->state) == CHANNEL_REQUESTED) {
-        if (!reader_is_alive())
+        if (!reuseview_reader_is_alive())
             return next_unread();
         futex_sleep(&channel->state, CHANNEL_REQUESTED, PATIENCE_MILLISECONDS);
     }
@@ -129,9 +115,30 @@ static void open_channel(void)
     if (reuseview_channel == &unopened) {
         /* libc may call the program's own functions meanwhile. */
         reuseview_channel = unread;
-        adopt_channel(request_channel(process, CHANNEL_NO_PARENT));
+        adopt_channel(request_channel(process, CHANNEL_NO_PARENT, false));
     }
     pthread_sigmask(SIG_SETMASK, &mask, NULL);
+}
+
+static int32_t own_index(void)
+{
+    return reuseview_is_read(reuseview_channel)
+               ? (int32_t)(reuseview_channel - reuseview_shared->channels)
+               : CHANNEL_NO_PARENT;
+}
+
+Channel *reuseview_aside(void)
+{
+    if (!reuseview_is_read(reuseview_channel))
+        return NULL;
+    if (!aside) {
+        const int saved_errno = errno;
+        const sigset_t mask = reuseview_block_signals();
+        aside = aside ? aside : request_channel(process, own_index(), true);
+        pthread_sigmask(SIG_SETMASK, &mask, NULL);
+        errno = saved_errno;
+    }
+    return aside != reuseview_channel && reuseview_is_read(aside) ? aside : NULL;
 }
 
 /* The child's channel is opened before the fork, while the parent's state is still the child's. */
@@ -139,11 +146,8 @@ static void before_fork(void)
 {
     const int saved_errno = errno;
     open_channel();
-    const int32_t parent = reuseview_is_read(reuseview_channel)
-                               ? (int32_t)(reuseview_channel - reuseview_shared->channels)
-                               : CHANNEL_NO_PARENT;
     process_of_child = atomic_fetch_add(&reuseview_shared->processes, 1);
-    channel_for_child = request_channel(process_of_child, parent);
+    channel_for_child = request_channel(process_of_child, own_index(), false);
     errno = saved_errno;
 }
 
@@ -151,43 +155,15 @@ static void after_fork_in_child(void)
 {
     const int saved_errno = errno;
     process = process_of_child;
+    aside = NULL;
     adopt_channel(channel_for_child);
     errno = saved_errno;
 }
 
-static const char *find_shared_path(char **environment)
+void reuseview_connect(void)
 {
-    static const char prefix[] = SHARED_VARIABLE "=";
-    for (; environment && *environment; environment++)
-        if (strncmp(*environment, prefix, sizeof prefix - 1) == 0)
-            return *environment + sizeof prefix - 1;
-    return NULL;
-}
-
-static Shared *map_shared_memory(const char *path)
-{
-    const int file = open(path, O_RDWR | O_CLOEXEC | O_NOCTTY);
-    if (file < 0)
-        return NULL;
-    struct stat status;
-    Shared *memory = MAP_FAILED;
-    if (fstat(file, &status) == 0 && status.st_size == sizeof(Shared))
-        memory = mmap(NULL, sizeof(Shared), PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
-    close(file);
-    if (memory == MAP_FAILED || memory->magic != SHARED_MAGIC)
-        return NULL;
-    madvise(memory, sizeof(Shared), MADV_DONTDUMP);
-    return memory;
-}
-
-void reuseview_connect(char **environment)
-{
-    const char *path = has_tried_to_connect ? NULL : find_shared_path(environment);
-    Shared *shared = path && strlen(path) < sizeof shared_path ? map_shared_memory(path) : NULL;
+    Shared *shared = has_tried_to_connect ? NULL : reuseview_map_shared();
     if (shared) {
-        memcpy(shared_path, path, strlen(path) + 1);
-        for (const char *digit = shared_path + strlen("/proc/"); *digit > '/'; digit++)
-            reader = reader * 10 + (*digit - '0');
         process = atomic_fetch_add(&shared->processes, 1);
         reuseview_has_function = shared->has_function != 0;
         pthread_atfork(before_fork, NULL, after_fork_in_child);

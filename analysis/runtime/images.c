@@ -93,10 +93,10 @@ static void remember(Image image)
     atomic_store(&image_count, count + (place == count));
 }
 
-void reuseview_add_image(char *manifests, const char *end, char **environment)
+void reuseview_add_image(char *manifests, const char *end)
 {
     const int saved_errno = errno;
-    reuseview_connect(environment);
+    reuseview_connect();
     Search search = {.inside = (uintptr_t)manifests};
     char path[PATH_MAX];
     if (reuseview_shared && dl_iterate_phdr(examine_image, &search)) {

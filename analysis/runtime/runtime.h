@@ -19,8 +19,8 @@ EXPORTED void reuseview_vouch(uint64_t size);
 EXPORTED void reuseview_enter_region(void);
 
 /* Each image calls this as it is loaded, with its section of manifests. The first call connects the
- * process to reuseview. It may come before libc has set `environ`. */
-EXPORTED void reuseview_add_image(char *manifests, const char *end, char **environment);
+ * process to reuseview. It may come before libc has been set up. */
+EXPORTED void reuseview_add_image(char *manifests, const char *end);
 EXPORTED bool reuseview_is_connected(void);
 
 /* The rest is for the runtime's own files. */
@@ -30,8 +30,16 @@ extern Shared *reuseview_shared;
 /* Whether --function was given. */
 extern bool reuseview_has_function;
 
-void reuseview_connect(char **environment);
+/* NULL if there is no reuseview to be found. */
+Shared *reuseview_map_shared(void);
+bool reuseview_reader_is_alive(void);
+
+void reuseview_connect(void);
 bool reuseview_is_read(const Channel *channel);
+
+/* The aside for the channel that the thread is writing to. NULL if that is the aside, or is not
+ * read, or if no channel is free. */
+Channel *reuseview_aside(void);
 
 /* Asks reuseview and waits. `path` may be NULL. Returns false if no answer will come. */
 bool reuseview_ask(QuestionKind kind, Query *query, const char *path);

@@ -1,8 +1,9 @@
 /* Stands between the kernel and the program's signal handlers, and notes where the program crashes.
  *
  * A signal can arrive in the middle of a probe, which has read the channel's head and will store
- * head + 1. So when a handler that made events returns, reuseview reads them and the channel is put
- * back as the handler found it. A handler that leaves by siglongjmp never returns to that probe. */
+ * head + 1, so a handler must leave that channel as it found it. It writes to the thread's aside.
+ * If the aside is in use, by an outer handler or for good after a siglongjmp, the handler writes
+ * there too, and at its end waits for reuseview to read the events and put the head back. */
 #include "runtime/runtime.h"
 
 #include <errno.h>
@@ -25,13 +26,25 @@ typedef void (*Handler)(int number, siginfo_t *information, void *context);
 
 static _Atomic Handler handlers[NSIG];
 
-static void relay(int number, siginfo_t *information, void *context)
+static void run_aside(Channel *aside, int number, siginfo_t *information, void *context)
+{
+    Channel *channel = reuseview_channel;
+    reuseview_channel = aside;
+    atomic_signal_fence(memory_order_seq_cst);
+    append_event(interruption(atomic_load(&channel->head)));
+    handlers[number](number, information, context);
+    /* In the child of a fork, it is another. */
+    if (reuseview_channel == aside)
+        reuseview_channel = channel;
+}
+
+static void run_and_rewind(int number, siginfo_t *information, void *context)
 {
     Channel *channel = reuseview_channel;
     const uint64_t head = atomic_load(&channel->head);
     Event *slot = &channel->ring[head % CHANNEL_RING_EVENTS];
     const Event unfinished = *slot;
-    atomic_load (&handlers[number])(number, information, context);
+    handlers[number](number, information, context);
     if (channel != reuseview_channel || !reuseview_is_read(channel) ||
         atomic_load(&channel->head) == head)
         return;
@@ -39,6 +52,15 @@ static void relay(int number, siginfo_t *information, void *context)
     reuseview_block_signals();
     if (reuseview_ask(QUESTION_REWIND, &(Query){.address = head}, NULL))
         *slot = unfinished;
+}
+
+static void relay(int number, siginfo_t *information, void *context)
+{
+    Channel *aside = reuseview_aside();
+    if (aside)
+        run_aside(aside, number, information, context);
+    else
+        run_and_rewind(number, information, context);
 }
 
 static uintptr_t faulting_instruction(const ucontext_t *context)

@@ -19,12 +19,11 @@ static struct {
 } empty_manifest __attribute__((used, section(MANIFEST_SECTION))) = {
     {.version = SHARED_MAGIC, .size = MANIFEST_ALIGNMENT}};
 
-typedef void (*Constructor)(int argc, char **argv, char **environment);
+typedef void (*Constructor)(void);
 
-static void start_image(int argc, char **argv, char **environment)
+static void start_image(void)
 {
-    (void)argc, (void)argv;
     /* The linker keeps what is used. */
     __asm__ volatile("" : : "r"(&empty_manifest));
-    reuseview_add_image(first_manifest, manifests_end, environment);
+    reuseview_add_image(first_manifest, manifests_end);
 }

@@ -53,7 +53,7 @@ static int run_verbosely(const Command *command, const char *wrapper, GError **e
 
 int gcc_steps_run(Command *command, GError **error)
 {
-    if (command_find(command, "-###"))
+    if (command_find(command, "-###") || command_find(command, "-E"))
         return command_become(command, error);
     /* Of a pipeline, gcc would wrap only the first step. */
     if (has_option(command, "-pipe"))

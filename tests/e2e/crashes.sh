@@ -108,30 +108,69 @@ expect_every_tick() {
     expect_complete
 }
 
-# The signals arrive at any instruction, most often inside a probe.
+# The signals arrive at any instruction, most often inside a probe. After the jump, the thread stays
+# on its handlers' channel, and they have to share that.
 test_signal_handlers_lose_and_repeat_nothing() {
     write_program <<'END'
 LINES(marks, 5);
 static volatile sig_atomic_t ticks;
+static sigjmp_buf back;
 static void tick(int number)
 {
     for (int k = 0; k < 5; k++)
         marks[8 * k] = number;
+    ticks++;
     signal(SIGALRM, tick);
-    if (++ticks < 500)
-        setitimer(ITIMER_REAL, &(struct itimerval){.it_value.tv_usec = 30}, NULL);
+}
+static void jump(int number)
+{
+    siglongjmp(back, number);
+}
+static int rounds;
+static void work(int until)
+{
+    for (int armed = -1; ticks < until; rounds++) {
+        if (armed != ticks) {
+            armed = ticks;
+            setitimer(ITIMER_REAL, &(struct itimerval){.it_value.tv_usec = 20}, NULL);
+        }
+        sweep(data, 1000);
+    }
 }
 int main(void)
 {
-    int rounds = 0;
     signal(SIGALRM, tick);
-    raise(SIGALRM);
-    for (; ticks < 500; rounds++)
-        sweep(data, 1000);
+    signal(SIGUSR1, jump);
+    work(300);
+    if (sigsetjmp(back, 1) == 0)
+        raise(SIGUSR1);
+    work(600);
+    signal(SIGALRM, SIG_IGN);
     printf("%d %d\n", rounds, ticks);
 }
 END
     for_each_compiler check_timer
+}
+
+# Had the handler's access come at any other time, it would be at another distance.
+test_a_handler_counts_where_it_interrupts() {
+    write_program <<'END'
+LINES(mark, 1);
+static void touch(int number)
+{
+    mark[0] = number;
+}
+int main(void)
+{
+    signal(SIGUSR1, touch);
+    for (int round = 0; round < 301; round++) {
+        raise(SIGUSR1);
+        sweep(data, 700);
+    }
+}
+END
+    analyse --histogram exact main.c
+    expect_json '[.histogram[] | [.min, .count]]' "[[700,$((300 * 701))]]"
 }
 
 check_handlers() {

@@ -182,7 +182,7 @@ END
     expect_both 1111 1110
 }
 
-test_exec() {
+test_exec_with_an_empty_environment() {
     write_program <<'END'
 int main(int argc, char **argv)
 {
@@ -191,7 +191,7 @@ int main(int argc, char **argv)
         execl("/no/such/program", "", NULL);
     sweep(data, 1);
     if (argc == 1)
-        execl(argv[0], argv[0], "again", NULL);
+        execle(argv[0], argv[0], "again", NULL, (char *[]){NULL});
 }
 END
     expect_both 1012 1010

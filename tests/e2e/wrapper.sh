@@ -113,8 +113,7 @@ expect_same() {
     "$plain" "$@" <main.c >expected.out 2>expected.err || status=$?
     # shellcheck disable=SC2086
     expect_status "$status" $cc "$@" <main.c
-    # With -g, gcc's preprocessor also names the working directory.
-    diff <(grep -v '//"$' out) expected.out || fail "the output for $* differs"
+    diff out expected.out || fail "the output for $* differs"
     diff err expected.err || fail "the messages for $* differ"
 }
 
@@ -267,6 +266,16 @@ check_function() {
 test_function() {
     write_project
     for_each_compiler check_function
+}
+
+test_the_environment_is_kept_and_a_renamed_reuseview_is_found() {
+    echo '#include <stdio.h>
+    int main(int c, char **v, char **e) { while (*e) puts(*e++); }' >main.c
+    compile main.c -o program
+    ln -s "$build/bin/reuseview" other-name
+    expect_status 0 env -i ONLY=this ./other-name --json report.json ./program
+    expect_equal "$(cat out)" ONLY=this
+    expect_json .totals.accesses 3
 }
 
 test_sources_linked_with_wrapped_objects() {

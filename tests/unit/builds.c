@@ -64,8 +64,8 @@ TEST(a_damaged_catalog_stays_consistent)
     const size_t size = g_bytes_get_size(packed);
     for (size_t place = 0; place < size * 2; place++) {
         uint8_t *bytes = g_memdup2(g_bytes_get_data(packed, NULL), size);
-        bytes[place % size] ^= 0x55;
-        g_autoptr(GBytes) damaged = g_bytes_new_take(bytes, place < size ? size : place - size);
+        bytes[place / 2] ^= 0x55;
+        g_autoptr(GBytes) damaged = g_bytes_new_take(bytes, place % 2 ? size : place / 2);
         g_autoptr(Catalog) whole = catalog_new();
         g_autoptr(GArray) ids = new_numbers();
         g_autoptr(GArray) guesses = new_numbers();
