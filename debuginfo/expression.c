@@ -281,10 +281,13 @@ bool expression_find(const Source *source, uint32_t line, uint32_t column, Expre
     Window window;
     if (hint.style == POSITION_STATEMENT || statement_is_pragma(source, line))
         return statement_find(source, line, expression);
+    const bool is_gcc = hint.style == POSITION_GCC;
+    /* Unlike clang, gcc does not count a byte-order mark. */
+    if (is_gcc && line == 1 && column > 0 && source->had_byte_order_mark)
+        column += (uint32_t)g_unichar_to_utf8(0xFEFF, NULL);
     if (!open_window(&window, source, line, column))
         return false;
     Extent extent;
-    const bool is_gcc = hint.style == POSITION_GCC;
     if (!is_gcc || hint.is_write || !find_assigned_value(&window, &extent)) {
         if (is_gcc && !suits_gcc(&window, hint))
             return false;

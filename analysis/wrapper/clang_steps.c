@@ -100,14 +100,18 @@ static bool is_link(const Command *step)
            command_find(step, "--eh-frame-hdr");
 }
 
-static bool needs_wrapper(const Plan *plan)
+/* Whether its result is code, or is to be compiled with code. */
+static bool builds(const Command *step)
 {
-    for (uint32_t i = 0; !plan->has_error && i < plan->steps->len; i++) {
-        const Command *step = plan->steps->pdata[i];
-        if (find_generation(step) || is_link(step) || command_find(step, "-emit-pch") ||
-            command_find(step, "-emit-*module*"))
+    return find_generation(step) || command_find(step, "-emit-pch") ||
+           command_find(step, "-emit-*module*");
+}
+
+static bool has_step(const Plan *plan, bool (*is_wanted)(const Command *step))
+{
+    for (uint32_t i = 0; i < plan->steps->len; i++)
+        if (is_wanted(plan->steps->pdata[i]))
             return true;
-    }
     return false;
 }
 
@@ -213,7 +217,8 @@ static int run_step(const Plan *plan, Command *step, GError **error)
     if (plan->is_verbose)
         show_step(step);
     if (is_front_end(step)) {
-        set_front_end(step);
+        if (has_step(plan, builds))
+            set_front_end(step);
         return find_generation(step) ? compile(plan, step, error)
                                      : run_front_end(plan, step, error);
     }
@@ -244,7 +249,7 @@ int clang_steps_run(Command *command, const char *runtime, GError **error)
                              .is_verbose = command_is_verbose(command)};
         if (!make_plan(&plan, command, error))
             return COMMAND_FAILED;
-        if (needs_wrapper(&plan))
+        if (!plan.has_error && (has_step(&plan, is_front_end) || has_step(&plan, is_link)))
             return run_plan(&plan, error);
     }
     return command_become(command, error);

@@ -42,6 +42,17 @@ test_line_ends_marks_and_latin1() {
     for_each_compiler check_encodings
 }
 
+check_first_line() {
+    compile marked.c -o program
+    analyse ./program
+    expect_json '[.references[].text]' '["a[i + 1]"]'
+}
+
+test_a_reference_on_the_line_of_the_byte_order_mark() {
+    printf '\xEF\xBB\xBF%s' 'long a[9]; int main(int i, char **v) { a[i + 1]=1; }' >marked.c
+    for_each_compiler check_first_line
+}
+
 test_utf16() {
     write_plain
     sed 's/$/\r/' plain.c | iconv -f UTF-8 -t UTF-16 >saved-windows.c
@@ -55,6 +66,8 @@ test_utf16() {
     echo '#include "saved-big.c"' | iconv -f UTF-8 -t UTF-16 >includes.c
     compile -MMD -c includes.c
     expect_equal "$(cat includes.d)" "includes.o: includes.c saved-big.c"
+    compile -MM includes.c
+    expect_text out "includes.c saved-big.c"
     analyse includes.c
     expect_plain saved-big.c
 }
