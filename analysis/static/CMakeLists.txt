@@ -2,8 +2,8 @@ add_library(symbolic STATIC symbolic/evaluate.c symbolic/expr.c symbolic/model.c
 target_link_libraries(symbolic PUBLIC PkgConfig::GLIB)
 
 add_library(sample STATIC
-    sample/count.c sample/cover.c sample/crew.c sample/estimate.c sample/gauge.c sample/measure.c
-    sample/nest.c sample/search.c sample/strata.c sample/survey.c)
+    sample/cold.c sample/count.c sample/cover.c sample/crew.c sample/estimate.c sample/gauge.c
+    sample/measure.c sample/nest.c sample/search.c sample/strata.c sample/survey.c)
 target_link_libraries(sample PUBLIC symbolic engine m)
 target_compile_options(sample PRIVATE $<TARGET_PROPERTY:engine,COMPILE_OPTIONS>)
 

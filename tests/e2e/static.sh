@@ -163,6 +163,22 @@ END
     reuseview first.json --json - | cmp - first.json
 }
 
+# One access to B in 16,000 is cold.
+test_rare_cold_accesses_and_counters_in_memory() {
+    cat >product.c <<'END'
+_Alignas(64) double A[2000][2000], B[2000][2000], C[2000][2000];
+_Alignas(64) struct { int i, j, k; } at;
+int main(void) {
+    for (at.i = 0; at.i < 2000; at.i++)
+        for (at.j = 0; at.j < 2000; at.j++)
+            for (at.k = 0; at.k < 2000; at.k++) C[at.i][at.j] += A[at.i][at.k] * B[at.k][at.j];
+}
+END
+    analyse product.c --static
+    expect_json '.complete, .totals.cold' "true $((3 * 2000 * 2000 / 8 + 1))"
+    expect_json 'ref("B[at.k][at.j]") | .accesses, (.misses.cold / 500000 - 1 | fabs < 0.01)' '8000000000 true'
+}
+
 test_access_counts_are_exact_at_any_size() {
     cat >cube.c <<'END'
 void cube(long n, double a[n][n]) {

@@ -133,19 +133,25 @@ static int compare_runs(const void *left, const void *right)
     return (a->low > b->low) - (a->low < b->low);
 }
 
-static uint64_t count_runs(Gauge *gauge)
+/* Sorts the runs and joins those that overlap. Returns their lines. */
+static uint64_t merge_runs(Gauge *gauge)
 {
     GArray *runs = gauge->far.runs;
     g_array_sort(runs, compare_runs);
+    gauge->work += 2 * (uint64_t)runs->len;
     uint64_t lines = 0;
+    uint32_t kept = 0;
     int64_t end = INT64_MIN;
     for (uint32_t i = 0; i < runs->len; i++) {
-        const Interval run = g_array_index(runs, Interval, i);
-        lines += run.high >= end ? (uint64_t)(run.high - MAX(run.low, end) + 1) : 0;
-        end = MAX(end, run.high + 1);
+        Interval run = g_array_index(runs, Interval, i);
+        if (run.high < end)
+            continue;
+        run.low = MAX(run.low, end);
+        end = run.high + 1;
+        lines += (uint64_t)(end - run.low);
+        g_array_index(runs, Interval, kept++) = run;
     }
-    gauge->work += 2 * (uint64_t)runs->len;
-    g_array_set_size(runs, 0);
+    g_array_set_size(runs, kept);
     return lines;
 }
 
@@ -154,9 +160,10 @@ static uint64_t count_far(Gauge *gauge, const Point *earlier, const Point *later
 {
     uint64_t most = 0;
     for (int64_t steps = FAR_STEPS; steps > 0; steps /= FAR_STEPS) {
+        g_array_set_size(gauge->far.runs, 0);
         Covering covering = {&gauge->far.sink, steps, FAR_EFFORT, 0};
         const bool is_done = cover_between(&covering, earlier, later, gauge->nest) == COVER_DONE;
-        const uint64_t lines = count_runs(gauge);
+        const uint64_t lines = merge_runs(gauge);
         gauge->work += covering.effort / 4;
         if (is_done)
             return MAX(lines, most);
@@ -310,11 +317,13 @@ uint32_t gauge_bytes_used(Gauge *gauge, const Point *point)
     }
 }
 
-uint64_t gauge_all_lines(Gauge *gauge)
+const GArray *gauge_all_lines(Gauge *gauge)
 {
+    g_array_set_size(gauge->far.runs, 0);
     Covering covering = {&gauge->far.sink, 0, ALL_EFFORT, 0};
     const bool is_done = cover_all(&covering, gauge->nest) == COVER_DONE;
     if (!is_done)
         g_array_set_size(gauge->far.runs, 0);
-    return count_runs(gauge);
+    merge_runs(gauge);
+    return gauge->far.runs;
 }

@@ -26,5 +26,6 @@ Verdict gauge_judge(Gauge *gauge, const Point *point);
 uint64_t gauge_long_distance(Gauge *gauge, const Point *point);
 uint32_t gauge_bytes_used(Gauge *gauge, const Point *point);
 
-/* All the lines that the program touches, or 0 if they cannot be counted exactly in good time. */
-uint64_t gauge_all_lines(Gauge *gauge);
+/* All the lines that the program touches, as ascending Intervals; none if they cannot be found
+ * exactly in good time. They last until the gauge's next use. */
+const GArray *gauge_all_lines(Gauge *gauge);

@@ -208,6 +208,12 @@ static SearchResult conclude(const Search *search, bool is_found, uint64_t *work
                                         : SEARCH_NOTHING;
 }
 
+SearchResult search_first(const Nest *nest, Interval bytes, Point *found, uint64_t *work)
+{
+    Search search = {.direction = 1, .bytes = bytes, .point = found};
+    return conclude(&search, search_body(&search, nest->root, 0), work);
+}
+
 SearchResult search_halfway(const Point *first, const Point *last, Interval bytes, Point *found,
                             uint64_t *work)
 {

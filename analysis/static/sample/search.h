@@ -9,6 +9,8 @@ typedef enum { SEARCH_FOUND, SEARCH_NOTHING, SEARCH_TOO_HARD } SearchResult;
 SearchResult search_nearest(const Nest *nest, const Point *from, int32_t direction, Interval bytes,
                             Point *found, uint64_t *work);
 
+SearchResult search_first(const Nest *nest, Interval bytes, Point *found, uint64_t *work);
+
 /* The last access to the bytes in about the first half of the time from `first` up to `last`.
  * `first` must touch them, so there is one. */
 SearchResult search_halfway(const Point *first, const Point *last, Interval bytes, Point *found,

@@ -2,6 +2,7 @@
 #include "static/sample/survey.h"
 
 #include "engine/tally.h"
+#include "static/sample/cold.h"
 #include "static/sample/measure.h"
 
 #include <math.h>
@@ -240,7 +241,7 @@ Survey *survey_new(const Nest *nest, uint32_t jobs, Monitor *monitor)
 {
     Survey *survey = g_new(Survey, 1);
     *survey =
-        (Survey){strata_list_populations(nest), g_ptr_array_new(), g_ptr_array_new(), 0, true};
+        (Survey){strata_list_populations(nest), g_ptr_array_new(), g_ptr_array_new(), g_array_new(FALSE, FALSE, sizeof(Sample)), 0, true};
     Crew crew = {.nest = nest, .jobs = jobs, .monitor = monitor};
     for (uint32_t round = 0; survey->is_solved && round < MAX_ROUNDS; round++) {
         if (round > 0 && (atomic_load(&crew.work) >= MAX_WORK || !plan_round(survey, nest, round)))
@@ -255,10 +256,8 @@ Survey *survey_new(const Nest *nest, uint32_t jobs, Monitor *monitor)
         sample_for_line_use(survey, &crew);
     if (survey->is_solved) {
         measure_pairs(survey->samples, &crew);
+        cold_resample(survey, nest);
         g_ptr_array_sort(survey->samples, compare_kinds);
-        Gauge *gauge = gauge_new(nest);
-        survey->lines = gauge_all_lines(gauge);
-        gauge_free(gauge);
     }
     survey->is_solved &= !monitor_is_stopped(monitor);
     return survey;
@@ -269,6 +268,7 @@ void survey_free(Survey *survey)
     if (!survey)
         return;
     g_ptr_array_unref(survey->samples);
+    g_array_unref(survey->first_accesses);
     g_ptr_array_unref(survey->strata);
     g_ptr_array_unref(survey->populations);
     g_free(survey);
