@@ -8,7 +8,8 @@ target_link_libraries(sample PUBLIC symbolic engine m)
 target_compile_options(sample PRIVATE $<TARGET_PROPERTY:engine,COMPILE_OPTIONS>)
 
 add_library(static_analysis STATIC
-    execute/control.c execute/entry.c execute/globals.c execute/instructions.c execute/library.c
+    execute/control.c execute/entry.c execute/formulas.c
+    execute/globals.c execute/instructions.c execute/library.c
     execute/lift.c execute/lower.c execute/memory.c execute/notes.c execute/output.c
     execute/repeat.c execute/shape.c execute/store.c execute/trips.c execute/value.c static.c)
 target_link_libraries(static_analysis PUBLIC ir sample)

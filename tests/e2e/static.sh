@@ -76,13 +76,22 @@ void swaps(void) {
 }
 void global_counter(void) { for (gi = 0; gi < 3000; gi++) x[gi] = x[4095 - gi]; }
 void packed(int n) { for (int i = 0, k = 0; i < n; i++) for (int j = 0; j <= i; j++) A[0][k++] = B[j][0]; }
+void changing_limit(void) {
+    for (int i = 0;; i++) {
+        gi = 2001;
+        if (i % 2) gi = 1000;
+        if (i >= gi) break;
+        x[i] = x[2 * i];
+    }
+}
 
 int main(int argc, char **argv) {
     int n = atoi(argv[1]);
+    changing_limit();
     triangles(n), tiles(n), branches(n), recursion(), structs(), heap(n), swaps(), global_counter(), packed(n);
 }
 END
-    for kernel in triangles tiles branches recursion structs heap swaps global_counter packed; do
+    for kernel in triangles tiles branches recursion structs heap swaps global_counter packed changing_limit; do
         expect_agreement kernels.c helpers.c --function $kernel --cache 4K:4 -- 90
     done
 }
@@ -191,6 +200,9 @@ void cube(long n, double a[n][n]) {
 END
     analyse cube.c --static --param n=30000
     expect_json '.references[].accesses' "$((30000 * 29999 * 29998 / 6)) $((15000 * 14999))"
+    echo 'void pack(long n, float *p) { for (long i = 0; i < n; i++) for (long j = 0; j <= i; j++) *p++ = 0; }' >pack.c
+    analyse pack.c --static --param n=100000
+    expect_json '.complete, .totals.accesses' "true $((100000 * 100001 / 2))"
 }
 
 test_values_come_from_param() {

@@ -4,8 +4,7 @@
  * A rehearsal with placeholders for the carried values suggests the formulas. The real pass, over a
  * counter with its true range, confirms them. The last, partial iteration then runs as ordinary
  * code, which gives the way out and the values after the loop. */
-#include "static/execute/machine.h"
-#include "static/execute/trips.h"
+#include "static/execute/lift.h"
 
 enum {
     MAX_ROUNDS = 12,
@@ -15,45 +14,7 @@ enum {
     WORTH_STREAMING = 24
 };
 
-/* A phi of the header, or a stretch of memory that the loop writes. */
-typedef struct {
-    uint32_t phi; /* its index, or NO_REGISTER */
-    Object *object;
-    uint64_t offset, size;
-    Value first;
-    Value unknown; /* what it is taken as if it has no formula; else a constant */
-    const Expr *placeholder;
-    Value next;
-    Value step;      /* for each iteration; or */
-    bool alternates; /* there and back */
-} Carried;
-
-typedef struct {
-    Machine *machine;
-    Algebra *algebra;
-    Frame *frame;
-    CodeLoop *loop;
-    GArray *carried;
-    uint32_t journal_start;
-    uint32_t note_count;
-    uint64_t node_count;
-    const Expr *iteration; /* a placeholder */
-    const Expr *goes_on;   /* in that placeholder */
-    Value exit_cause;
-    Trips trips;
-    Node *node;
-} Lift;
-
 typedef enum { PASS_DONE, PASS_AGAIN, PASS_FAILED } Pass;
-
-#define FOR_EACH_CARRIED(value, lift)                                                              \
-    for (Carried *value = (void *)(lift)->carried->data, *end = value + (lift)->carried->len;      \
-         value != end; value++)
-
-static bool has_formula(const Carried *carried)
-{
-    return value_is_known(carried->unknown);
-}
 
 static void assign(const Lift *lift, const Carried *carried, Value value)
 {
@@ -120,68 +81,7 @@ static bool end_pass(Lift *lift)
     return lift->carried->len > known;
 }
 
-static bool mentions_carried(const Lift *lift, Value value, const Carried *except)
-{
-    FOR_EACH_CARRIED (carried, lift)
-        if (carried != except && value.kind == VALUE_SYMBOLIC &&
-            expr_mentions(value.expr, carried->placeholder->terms[0].atom))
-            return true;
-    return false;
-}
-
-static Value after_one_more(const Lift *lift, Value value, bool from_first)
-{
-    g_autoptr(GHashTable) replacements = g_hash_table_new(NULL, NULL);
-    FOR_EACH_CARRIED (carried, lift)
-        if (has_formula(carried) && value_is_known(carried->next))
-            expr_add_replacement(
-                replacements, carried->placeholder,
-                value_expr(lift->algebra, from_first ? carried->first : carried->next));
-    return value_of_expr(
-        expr_substitute(lift->algebra, value_expr(lift->algebra, value), replacements));
-}
-
-/* A value counts, or alternates as swapped buffers do. Returns false if it does neither. */
-static bool find_formula(const Lift *lift, Carried *carried)
-{
-    if (!value_is_known(carried->next))
-        return false;
-    const Value itself = value_of_expr(carried->placeholder);
-    carried->step = value_add(lift->algebra, carried->next, -1, itself);
-    carried->alternates = mentions_carried(lift, carried->step, NULL);
-    if (!carried->alternates)
-        return true;
-    carried->step =
-        value_add(lift->algebra, after_one_more(lift, carried->next, true), -1, carried->first);
-    if (mentions_carried(lift, carried->step, NULL))
-        return false;
-    /* `1 - x` is its own inverse for any x; `x ^ 1` and `!x` are seen to be so for the first. */
-    const Value twice = after_one_more(lift, carried->next, false);
-    return value_equals(twice, itself) ||
-           (!mentions_carried(lift, carried->next, carried) &&
-            value_equals(after_one_more(lift, twice, true), carried->first));
-}
-
-static Value value_at(const Lift *lift, const Carried *carried, Value iteration)
-{
-    if (!has_formula(carried))
-        return carried->unknown;
-    if (carried->alternates)
-        iteration = value_apply(lift->algebra, ATOM_MODULO, iteration, value_constant(2));
-    return value_add(lift->algebra, carried->first, 1,
-                     value_apply(lift->algebra, ATOM_PRODUCT, carried->step, iteration));
-}
-
-/* Returns whether that was news to the rehearsal. */
-static bool give_up_formula(Carried *carried)
-{
-    const bool had_formula = has_formula(carried);
-    carried->unknown = value_merge_unknown(carried->next, carried->unknown);
-    return had_formula;
-}
-
-/* Returns the condition on which the loop goes on. */
-static Value run_with_placeholders(const Lift *lift)
+static Pass rehearse(Lift *lift)
 {
     Machine *machine = lift->machine;
     FOR_EACH_CARRIED (carried, lift)
@@ -192,40 +92,13 @@ static Value run_with_placeholders(const Lift *lift)
     const Value goes_on =
         machine_run_iteration(machine, lift->frame, lift->loop, value_constant(1));
     machine->rehearsals--;
-    return goes_on;
-}
-
-/* A counter in memory is advanced only if the loop goes on, so its step shows once that is given. */
-static bool rehearse_going_on(Lift *lift, Value goes_on)
-{
-    GPtrArray *facts = lift->machine->facts;
-    const uint32_t known = facts->len;
-    bool is_needed = false;
-    FOR_EACH_CARRIED (carried, lift)
-        is_needed |= carried->object && has_formula(carried) && carried->next.kind == VALUE_SYMBOLIC;
-    if (!is_needed || goes_on.kind != VALUE_SYMBOLIC || lift->machine->halt != HALT_NONE)
-        return false;
-    trips_list_parts(goes_on.expr, facts);
-    run_with_placeholders(lift);
-    const bool has_learnt = end_pass(lift);
-    g_ptr_array_set_size(facts, (int)known);
-    return has_learnt;
-}
-
-static Pass rehearse(Lift *lift)
-{
-    Machine *machine = lift->machine;
-    const Value goes_on = run_with_placeholders(lift);
     lift->exit_cause = lift->frame->exit_cause;
-    bool has_learnt = end_pass(lift) || rehearse_going_on(lift, goes_on);
+    const bool has_learnt = end_pass(lift);
     if (machine->halt != HALT_NONE || value_is(goes_on, 0))
         return PASS_FAILED;
     if (has_learnt)
         return PASS_AGAIN;
-    FOR_EACH_CARRIED (carried, lift)
-        if (!has_formula(carried) || !find_formula(lift, carried))
-            has_learnt |= give_up_formula(carried);
-    if (has_learnt)
+    if (!formulas_find(lift))
         return PASS_AGAIN;
 
     g_autoptr(GHashTable) replacements = g_hash_table_new(NULL, NULL);
@@ -233,7 +106,8 @@ static Pass rehearse(Lift *lift)
         if (has_formula(carried))
             expr_add_replacement(
                 replacements, carried->placeholder,
-                value_expr(lift->algebra, value_at(lift, carried, value_of_expr(lift->iteration))));
+                value_expr(lift->algebra,
+                           formula_value(lift, carried, value_of_expr(lift->iteration))));
     lift->goes_on =
         expr_substitute(lift->algebra, value_expr(lift->algebra, goes_on), replacements);
     lift->trips = trips_solve(lift->algebra, lift->goes_on, lift->iteration->terms[0].atom);
@@ -247,23 +121,6 @@ static const Expr *goes_on_at(const Lift *lift, const Expr *iteration)
     return expr_substitute(lift->algebra, lift->goes_on, replacements);
 }
 
-/* A value that wraps around, say, differs from its formula only now. */
-static Pass confirm_formulas(Lift *lift, Value counter)
-{
-    Pass pass = PASS_DONE;
-    const Value following = value_add(lift->algebra, counter, 1, value_constant(1));
-    FOR_EACH_CARRIED (carried, lift) {
-        const bool is_wrong =
-            has_formula(carried) &&
-            (carried->alternates
-                 ? !value_is_known(carried->next)
-                 : !value_equals(carried->next, value_at(lift, carried, following)));
-        if (is_wrong && give_up_formula(carried))
-            pass = PASS_AGAIN;
-    }
-    return pass;
-}
-
 static Pass perform(Lift *lift)
 {
     Machine *machine = lift->machine;
@@ -272,7 +129,7 @@ static Pass perform(Lift *lift)
     *lift->node =
         (Node){.body = model_new_body(), .count = lift->trips.count, .level = machine->level};
     FOR_EACH_CARRIED (carried, lift)
-        assign(lift, carried, value_at(lift, carried, value_of_expr(counter)));
+        assign(lift, carried, formula_value(lift, carried, value_of_expr(counter)));
 
     const Machine outer = *machine;
     const uint32_t facts = machine->facts->len;
@@ -289,7 +146,7 @@ static Pass perform(Lift *lift)
     g_ptr_array_set_size(machine->facts, (int)facts);
     if (machine->halt != HALT_NONE || !value_is(goes_on, 1))
         return PASS_FAILED;
-    return has_learnt ? PASS_AGAIN : confirm_formulas(lift, value_of_expr(counter));
+    return has_learnt || !formulas_confirm(lift, value_of_expr(counter)) ? PASS_AGAIN : PASS_DONE;
 }
 
 static void discard_pass(Lift *lift)
@@ -341,17 +198,20 @@ static void assign_final(const Lift *lift, const Carried *carried, Value value, 
     if (value.kind == VALUE_OPAQUE && lift->machine->store.open_attempts == 0)
         value = value_unknown(VALUE_DATA);
     assign(lift, carried,
-           carried->object ? value_select(lift->algebra, guard, value, carried->first) : value);
+           carried->object && lift->machine->rehearsals == 0
+               ? value_select(lift->algebra, guard, value, carried->first)
+               : value);
 }
 
-static void finish(Lift *lift, Value guard)
+/* Returns false if the loop goes on after all, with its phis set for that. */
+static bool finish(Lift *lift, Value guard)
 {
     Machine *machine = lift->machine;
     if (lift->trips.verdict == TRIPS_ENDLESS) {
         FOR_EACH_CARRIED (carried, lift)
             assign(lift, carried, value_unknown(VALUE_DATA));
         machine_run_endless(machine, lift->frame, lift->loop, guard, lift->exit_cause);
-        return;
+        return true;
     }
     if (!machine->sink || lift->trips.count->range.high >= WORTH_STREAMING ||
         machine->node_count - lift->node_count >= WORTH_STREAMING)
@@ -359,12 +219,21 @@ static void finish(Lift *lift, Value guard)
     lift->node->guard = guard.kind == VALUE_SYMBOLIC ? guard.expr : NULL;
     machine_emit_node(machine, g_steal_pointer(&lift->node));
     FOR_EACH_CARRIED (carried, lift)
-        assign_final(lift, carried, value_at(lift, carried, value_of_expr(lift->trips.count)),
+        assign_final(lift, carried, formula_value(lift, carried, value_of_expr(lift->trips.count)),
                      guard);
     const uint32_t facts = machine->facts->len;
     trips_list_parts(expr_not(lift->algebra, goes_on_at(lift, lift->trips.count)), machine->facts);
-    machine_run_iteration(machine, lift->frame, lift->loop, guard);
+    const Value goes_on = machine_run_iteration(machine, lift->frame, lift->loop, guard);
     g_ptr_array_set_size(machine->facts, (int)facts);
+    if (machine->halt != HALT_NONE || !value_equals(goes_on, guard))
+        return true;
+    Value *phis = g_new0(Value, lift->loop->header->phis->len + 1);
+    machine_join(machine, lift->frame, lift->loop->header, true, phis);
+    FOR_EACH_CARRIED (carried, lift)
+        if (!carried->object)
+            assign(lift, carried, phis[carried->phi]);
+    g_free(phis);
+    return false;
 }
 
 bool machine_lift(Machine *machine, Frame *frame, CodeLoop *loop, Value guard)
@@ -396,9 +265,9 @@ bool machine_lift(Machine *machine, Frame *frame, CodeLoop *loop, Value guard)
     if (machine->halt == HALT_LIFT_FAILED)
         machine->halt = HALT_NONE;
     if (is_lifted)
-        finish(&lift, guard);
-    for (uint32_t i = 0; !is_lifted && i < loop->header->phis->len; i++)
+        return finish(&lift, guard);
+    for (uint32_t i = 0; i < loop->header->phis->len; i++)
         assign(&lift, &g_array_index(carried, Carried, i),
                g_array_index(carried, Carried, i).first);
-    return is_lifted;
+    return false;
 }

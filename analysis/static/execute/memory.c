@@ -127,6 +127,8 @@ static void forget_range(Machine *machine, Value address, Value size)
 void machine_store(Machine *machine, Value address, uint64_t size, bool is_pointer, Value value,
                    Value guard)
 {
+    /* A counter in memory advances only if its loop goes on. A rehearsal takes that as given. */
+    guard = machine->rehearsals > 0 ? value_constant(1) : guard;
     if (address.kind == VALUE_CONSTANT) {
         Object *object = find_followed(machine, (uint64_t)address.number, size, is_pointer);
         const uint64_t offset = object ? (uint64_t)address.number - object->start : 0;

@@ -76,7 +76,8 @@ static void resample(Survey *survey, const Nest *nest, const GArray *runs)
             sample->weight = 0;
     }
     for (uint32_t i = 0; i < firsts->len; i++) {
-        g_array_index(firsts, Sample, i).weight = (double)survey->lines / MIN(PICKS, (double)survey->lines);
+        g_array_index(firsts, Sample, i).weight =
+            (double)survey->lines / MIN(PICKS, (double)survey->lines);
         g_ptr_array_add(survey->samples, &g_array_index(firsts, Sample, i));
     }
 }

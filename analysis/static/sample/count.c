@@ -6,7 +6,7 @@
  * Any other range is halved. */
 #include "static/sample/nest.h"
 
-enum { MAX_WORK = 60000000, FEW_ITERATIONS = 6, LONGEST_PERIOD = 1 << 16 };
+enum { MAX_WORK = 60000000, FEW_ITERATIONS = 6, LONGEST_PERIOD = 1 << 16, TERMS_IN_A_STEP = 4 };
 
 __extension__ typedef __int128 Wide;
 
@@ -15,6 +15,7 @@ typedef struct {
     int64_t at[MAX_LEVELS];
     int64_t periods[MAX_LEVELS]; /* 0 for none */
     uint64_t work;
+    uint64_t cost; /* of one look at the leaf's conditions */
 } Counting;
 
 /* The guards and counts inside the loop at a level, one by one. NULL for none. */
@@ -101,6 +102,27 @@ static int64_t find_period(const Part *leaf, uint32_t level)
     return period;
 }
 
+static uint64_t count_terms(const Expr *expr)
+{
+    uint64_t terms = expr->count;
+    for (const Term *term = expr->terms; term < expr->terms + expr->count; term++)
+        for (uint32_t i = 0; term->atom->kind != ATOM_COUNTER && i < 3 && term->atom->operands[i];
+             i++)
+            terms += count_terms(term->atom->operands[i]);
+    return terms;
+}
+
+static uint64_t find_cost(const Part *leaf)
+{
+    uint64_t terms = 0;
+    for (uint32_t i = 0; leaf->depth > 0 && i < conditions_inside(leaf, 0); i++) {
+        bool is_count = false;
+        const Expr *condition = condition_inside(leaf, 0, i, &is_count);
+        terms += condition ? count_terms(condition) : 0;
+    }
+    return 1 + terms / TERMS_IN_A_STEP;
+}
+
 /* Whether an expression is linear in the counters all over the box. */
 static bool is_linear(const Expr *expr, const Interval *box)
 {
@@ -181,7 +203,7 @@ static Wide sum_range(Counting *counting, uint32_t level, Interval range)
             sum += count_at(counting, level, iteration);
         return sum;
     }
-    counting->work += 2;
+    counting->work += 2 * counting->cost;
     const Summand summand =
         counting->work > MAX_WORK ? SUMMAND_ZERO : classify(counting, level, range);
     if (summand != SUMMAND_IRREGULAR)
@@ -194,7 +216,7 @@ static Wide sum_range(Counting *counting, uint32_t level, Interval range)
 static Wide count_from(Counting *counting, uint32_t level)
 {
     const Part *leaf = counting->leaf;
-    counting->work++;
+    counting->work += counting->cost;
     if (level == leaf->depth)
         return part_happens(leaf, counting->at);
     const int64_t count = part_happens(leaf->loops[level], counting->at)
@@ -224,6 +246,7 @@ void nest_count(Nest *nest)
         } else {
             for (uint32_t level = 0; level < leaf->depth; level++)
                 counting.periods[level] = find_period(leaf, level);
+            counting.cost = find_cost(leaf);
             const Wide count = count_from(&counting, 0);
             leaf->accesses = (uint64_t)MIN(count, (Wide)INT64_MAX);
         }

@@ -15,7 +15,7 @@ static void *work_through(void *data)
 }
 
 void crew_share_out(Crew *crew, GPtrArray *items, uint32_t batch,
-                      void (*task)(Crew *, Gauge *, void *))
+                    void (*task)(Crew *, Gauge *, void *))
 {
     crew->items = items;
     crew->task = task;

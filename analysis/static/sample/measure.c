@@ -145,7 +145,8 @@ static void spread_distances(const Group *group)
         passed += sample->weight;
         if (sample->distance == 0)
             sample->distance =
-                ((const Sample *)group->picked->pdata[MIN(index, group->picked->len - 1)])->distance;
+                ((const Sample *)group->picked->pdata[MIN(index, group->picked->len - 1)])
+                    ->distance;
     }
 }
 

@@ -157,9 +157,9 @@ static void plan_draws(const Survey *survey, const Nest *nest)
     double all = 0;
     for (uint32_t i = 0; i < count; i++) {
         const Population *population = survey->populations->pdata[i];
-        all += needs[i] = sqrt(
-            size_variance(population, long_goal(nest, long_reuses), miss_goal(nest)) *
-            population->draws);
+        all += needs[i] =
+            sqrt(size_variance(population, long_goal(nest, long_reuses), miss_goal(nest)) *
+                 population->draws);
     }
     for (uint32_t i = 0; all > 0 && i < count; i++) {
         Population *population = survey->populations->pdata[i];
@@ -240,8 +240,12 @@ static void sample_for_line_use(Survey *survey, Crew *crew)
 Survey *survey_new(const Nest *nest, uint32_t jobs, Monitor *monitor)
 {
     Survey *survey = g_new(Survey, 1);
-    *survey =
-        (Survey){strata_list_populations(nest), g_ptr_array_new(), g_ptr_array_new(), g_array_new(FALSE, FALSE, sizeof(Sample)), 0, true};
+    *survey = (Survey){strata_list_populations(nest),
+                       g_ptr_array_new(),
+                       g_ptr_array_new(),
+                       g_array_new(FALSE, FALSE, sizeof(Sample)),
+                       0,
+                       true};
     Crew crew = {.nest = nest, .jobs = jobs, .monitor = monitor};
     for (uint32_t round = 0; survey->is_solved && round < MAX_ROUNDS; round++) {
         if (round > 0 && (atomic_load(&crew.work) >= MAX_WORK || !plan_round(survey, nest, round)))
