@@ -319,6 +319,17 @@ static int32_t call_start(const Window *window, int32_t at)
                : at;
 }
 
+/* In `NEW(name, size);` nothing is assigned, so the macro must fill its first argument. */
+static bool is_macro_statement(const Window *window, Extent call)
+{
+    g_autofree char *name = spell(window, (Extent){call.first, call.first});
+    g_autofree char *capitals = g_ascii_strup(name, -1);
+    return strcmp(name, capitals) == 0 &&
+           (call.first == 0 || is(window, call.first - 1, "; { }")) &&
+           is(window, call.first + 1, "(") && has_kind(window, call.first + 2, TOKEN_NAME) &&
+           is(window, call.first + 3, ", )") && is(window, call.last + 1, ";");
+}
+
 char *expression_name_result(const Source *source, uint32_t line, uint32_t column)
 {
     Window window;
@@ -326,6 +337,8 @@ char *expression_name_result(const Source *source, uint32_t line, uint32_t colum
         return NULL;
     const int32_t first = call_start(&window, window.anchor);
     Extent extent = {first, MAX(primary_end(&window, first), primary_end(&window, window.anchor))};
+    if (is_macro_statement(&window, extent))
+        return spell(&window, (Extent){first + 2, first + 2});
     find_target(&window, extent.first, &extent);
     return spell(&window, extent);
 }

@@ -31,6 +31,6 @@ set_tests_properties(${all_tests} PROPERTIES TIMEOUT 600 ENVIRONMENT
 add_executable(bench_redraw bench/redraw.c)
 target_link_libraries(bench_redraw PRIVATE test_support terminal util)
 
-# The samples are compiled, so that the warnings and the linters cover them.
-file(GLOB samples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/samples/*.c)
+# These are compiled so that the warnings and the linters cover them.
+file(GLOB samples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/samples/*.c bench/kernels.c)
 add_library(samples OBJECT ${samples})

@@ -80,27 +80,52 @@ static bool is_array_of(Block block, uint64_t record, uint64_t record_size)
            (offset > 0 || block_size(block) / record_size >= FEWEST_RECORDS);
 }
 
-/* Says which bytes of the stay's line hold the struct that the access is for. If the block is an
- * array of that struct, the neighbours count too. */
+static bool is_twin_at(const Blocks *blocks, Block block, uint64_t start)
+{
+    const Block other = blocks_find(blocks, start);
+    return other.start == start && block_size(other) == block_size(block) &&
+           block_object(other) == block_object(block);
+}
+
+/* How far apart glibc's malloc puts blocks of a size. */
+static uint64_t block_spacing(uint64_t size)
+{
+    enum { HEADER = 8, ALIGNMENT = 16, SMALLEST = 32 };
+    return size + HEADER <= SMALLEST ? SMALLEST
+                                     : (size + HEADER + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+}
+
+/* Says which bytes of the stay's line hold the struct that the access is for. Its neighbours count
+ * too: in an array of that struct, or in blocks of their own from the same allocation site. */
 static void place_record(Engine *engine, const EngineThread *thread, const Access *access,
                          Block block, Stay *stay)
 {
     const FieldAccess *field = &engine->config.fields[access->reference];
     const uint64_t size = field->record_size;
+    const uint64_t line_size = engine->config.geometry.line_size;
+    const uint64_t line = access->address & ~(line_size - 1);
     uint64_t first =
         field->offset == FIELD_OFFSET_VARIES ? thread->record_start : access->start - field->offset;
     uint64_t end = first + size;
+    uint64_t spacing = size;
     if (is_array_of(block, first, size)) {
         first = block.start;
         end = first + block_size(block);
+    } else if (block.start == first && block_size(block) == size) {
+        const Blocks *blocks = &thread->space->blocks;
+        spacing = block_spacing(size);
+        while (first - spacing + size > line && is_twin_at(blocks, block, first - spacing))
+            first -= spacing;
+        while (end - size + spacing < line + line_size &&
+               is_twin_at(blocks, block, end - size + spacing))
+            end += spacing;
     }
     if (access->address < first || access->address >= end)
         return;
-    const uint64_t line_size = engine->config.geometry.line_size;
-    const uint64_t line = access->address & ~(line_size - 1);
     stay->first = (uint16_t)(first > line ? first - line : 0);
     stay->end = (uint16_t)(end - line < line_size ? end - line : line_size);
-    stay->offset = (uint32_t)((line + stay->first - first) % size);
+    stay->spacing = (uint16_t)spacing;
+    stay->offset = (uint16_t)((line + stay->first - first) % spacing);
     stay->layout = layouts_need(&engine->locality.layouts, &engine->memory, block_object(block),
                                 field->record, field->record_size);
 }

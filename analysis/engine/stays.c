@@ -31,15 +31,32 @@ static uint32_t find_byte(const uint64_t *mask, uint32_t byte, uint32_t end, boo
     return byte < end ? byte : end;
 }
 
+/* For bytes that all belong to structs. */
+static void credit_bytes(Layout *layout, uint32_t first, uint32_t end, uint32_t offset,
+                         const uint64_t *mask)
+{
+    coverage_add(&layout->fetched, offset, end - first);
+    uint32_t start = find_byte(mask, first, end, true);
+    while (start < end) {
+        const uint32_t stop = find_byte(mask, start, end, false);
+        coverage_add(&layout->used, offset + start - first, stop - start);
+        start = find_byte(mask, stop, end, true);
+    }
+}
+
 static void credit_layout(Layout *layout, const Stay *stay, const uint64_t *mask)
 {
-    coverage_add(&layout->fetched, stay->offset, (uint32_t)stay->end - stay->first);
-    uint32_t start = find_byte(mask, stay->first, stay->end, true);
-    while (start < stay->end) {
-        const uint32_t stop = find_byte(mask, start, stay->end, false);
-        coverage_add(&layout->used, stay->offset + start - stay->first, stop - start);
-        start = find_byte(mask, stop, stay->end, true);
+    const uint32_t size = layout->fetched.size;
+    if (stay->spacing == size) {
+        credit_bytes(layout, stay->first, stay->end, stay->offset, mask);
+        return;
     }
+    for (uint32_t byte = stay->first, offset = stay->offset; byte < stay->end;
+         byte += stay->spacing - offset, offset = 0)
+        if (offset < size)
+            credit_bytes(layout, byte,
+                         byte + size - offset < stay->end ? byte + size - offset : stay->end,
+                         offset, mask);
 }
 
 static void close_stay(const Stays *stays, Memory *memory, uint32_t slot, Locality *locality)

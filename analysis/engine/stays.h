@@ -15,9 +15,10 @@ typedef struct {
     uint64_t pair;   /* the tally key of the pair whose long reuse began it, if one did */
     uint32_t line;   /* index in Lines */
     uint32_t layout; /* of the struct that its first access was for, if it was for one */
-    /* With a layout: the line's bytes that hold such structs, and where in a struct they start. */
+    /* With a layout: the line's bytes that hold such structs, how far apart these lie, and
+     * how far into one the bytes start. */
     uint16_t first, end;
-    uint32_t offset;
+    uint16_t spacing, offset;
 } Stay;
 
 typedef struct {

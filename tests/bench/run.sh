@@ -1,7 +1,9 @@
 #!/usr/bin/env bash
 # The benchmark: run.sh BUILD_FOLDER [PART...]. docs/performance.md explains the figures.
+# run.sh BUILD_FOLDER -- ARGUMENTS... holds static analysis against the run of any program.
 set -euo pipefail
 build=$1
+tests=$(dirname "$0")/..
 shift
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
@@ -38,7 +40,42 @@ bench_redraw() {
     "$build/tests/bench_redraw"
 }
 
-(($# > 0)) || set -- memory redraw
+# timed REPORT ARGUMENTS...: prints the milliseconds and the peak KiB of one analysis.
+timed() {
+    local report=$work/$1
+    shift
+    /usr/bin/time -f '%e %M' -o "$work/time" "$build/bin/reuseview" "$@" --json "$report" >/dev/null
+    awk '{ print int($1 * 1000), $2 }' "$work/time"
+}
+
+# against_run ARGUMENTS...: forced sampling, with the run as its peer.
+against_run() {
+    local run static
+    read -r run _ < <(timed run.json "$@")
+    read -r static _ < <(timed static.json --static=sample "$@")
+    echo "$(jq .totals.accesses "$work/run.json") accesses, $static ms, $((run / static)) times as fast as the run"
+    echo "  off by $(jq -cs -f "$tests/support/accuracy.jq" "$work/run.json" "$work/static.json")"
+}
+
+bench_static() {
+    echo '== Static analysis against a run, and at 2 and 20 times the size'
+    local kernel base time peak size
+    for kernel in product elimination relaxation; do
+        printf '%s: ' $kernel
+        against_run "$tests/bench/kernels.c" -DKERNEL=$kernel -DN=1000
+        for size in 1000 2000 20000; do
+            read -r time peak < <(timed static.json --static "$tests/bench/kernels.c" -DKERNEL=$kernel -DN=$size)
+            ((size != 1000)) || base=$time
+            echo "  N=$size: $((100 * time / base))% of the time, $((peak / 1024)) MiB"
+        done
+    done
+}
+
+if [[ ${1:-} == -- ]]; then
+    against_run "${@:2}"
+    exit
+fi
+(($# > 0)) || set -- memory redraw static
 for part in "$@"; do
     "bench_$part"
 done

@@ -247,6 +247,30 @@ END
         '["key","int",0,16384,16384] ["v","double[2]",8,65536,32768] ["note","char[8]",24,32768,0]'
 }
 
+# glibc puts these nodes 32 bytes apart, so two are fetched with each line. Only every fourth is read.
+test_struct_layout_counts_neighbouring_blocks() {
+    cat >nodes.c <<'END'
+#include <stdlib.h>
+#define NEW(pointer, count) pointer = malloc(count * sizeof *pointer)
+struct node { long key; } *nodes[8000];
+long walk(void) {
+    long sum = 0;
+    for (int i = 2; i < 8000; i += 4) sum += nodes[i]->key;
+    return sum;
+}
+int main(void) {
+    char *spare;
+    NEW(spare, 99999);
+    for (int i = 0; i < 8000; i++) nodes[i] = calloc(1, sizeof **nodes);
+    return spare[0] = walk();
+}
+END
+    analyse nodes.c --function walk
+    expect_json 'object("nodes[i]").structs[] | [.fetched, .used]' "[$((2000 * 2 * 8)),$((2000 * 8))]"
+    analyse nodes.c
+    expect_json 'object("spare").kind' heap
+}
+
 # The stream of an irregular program is the hardest to pack.
 test_a_report_stays_small() {
     {
