@@ -14,6 +14,15 @@ test_a_report_of_version_1_opens_whole() {
     cmp first.png second.png
 }
 
+test_a_sampled_report_of_version_1_opens_whole() {
+    local sampled=$root/tests/saved/report-1-sampled.json
+    analyse "$sampled" --text
+    jq -e --slurpfile old "$sampled" \
+        'def bare: del(.steps.packed, .stream.windows, .stream.buckets); bare | contains($old[0] | bare)' report.json >/dev/null
+    expect_text out 'with 95% confidence'
+    expect_text out 'not analysed: x[col[j]]'
+}
+
 test_a_report_opens_however_it_was_saved_again() {
     reuseview "$saved" >expected
     jq -S -c '.novelty = {a: [1]} | .pairs[0].later = true' "$saved" >sorted.json
