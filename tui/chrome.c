@@ -23,11 +23,12 @@ static void draw_summary(const Scene *scene, Pane pane)
     const Report *report = scene->report;
     g_autofree char *cache = phrase_cache(report->cache);
     const char *gap = pane.width >= 110 ? "   " : "  ";
-    g_autofree char *method = g_strdup_printf("%s%s%s", report->method,
-                                              !report->is_exact     ? ", estimated"
-                                              : report->is_complete ? ", exact"
-                                                                    : "",
-                                              report->is_complete ? "" : ", partial");
+    const bool has_two_doubts = !report->is_exact && !report->is_complete;
+    g_autofree char *method =
+        g_strdup_printf("%s, %s", has_two_doubts ? "estimated" : report->method,
+                        !report->is_complete ? "partial"
+                        : report->is_exact   ? "exact"
+                                             : "estimated");
     g_autofree char *figures = g_strdup_printf(
         "%s%s%s accesses%s%s%s miss", cache, gap,
         figure_count(counts_accesses(&report->counts)).text, gap, report->is_exact ? "" : "≈",

@@ -14,7 +14,7 @@ int main(void) {
 }
 END
     browse --static sparse.c
-    see 'static, estimated, partial' '????????? not analysed: its address depends on data' 'share is'
+    see 'estimated, partial' '% miss' '????????? not analysed' 'share is'
     press 3
     see 'Whole run, estimated'
     press 6
