@@ -79,19 +79,22 @@ tidy_up() {
     :
 }
 
+# run_test NAME FOLDER, in a subshell.
+run_test() {
+    set -eo pipefail
+    cd "$2/work"
+    export TMPDIR=$2/tmp XDG_CONFIG_HOME=$2/config
+    trap tidy_up EXIT
+    "$1" </dev/null
+}
+
 run_tests() {
     local name folder status passed=0 failed=0
     ((${#chosen[@]} > 0)) || mapfile -t chosen < <(compgen -A function test_)
     for name in "${chosen[@]}"; do
         folder=$(mktemp -d)
         mkdir "$folder/work" "$folder/tmp"
-        (
-            set -eo pipefail
-            cd "$folder/work"
-            export TMPDIR=$folder/tmp XDG_CONFIG_HOME=$folder/config
-            trap tidy_up EXIT
-            "$name" </dev/null
-        )
+        (run_test "$name" "$folder")
         status=$?
         rm -rf "$folder"
         if ((status == 0)); then
