@@ -9,8 +9,9 @@
 
 static Source *invent_source(GRand *random, uint32_t lines)
 {
-    static const char *const tails[] = {"", " /* 行列の積 é\xCC\x81 */",
-                                        "\t// \033[2J\033]0;title\007 \xC2\x9B\xE2\x80\xAE"};
+    static const char *const tails[] = {
+        "", " /* 行列の積 é\xCC\x81 */",
+        "\t// \033[2J\033]0;title\007 \xC2\x9B\xE2\x80\xAE\xE2\x80\xAC"};
     g_autoptr(GString) text = g_string_new(NULL);
     for (uint32_t line = 0; line < lines; line++) {
         g_string_append_printf(text, "\t" CODE "%s",
@@ -26,6 +27,7 @@ static Source *invent_source(GRand *random, uint32_t lines)
 static Reference invent_reference(Report *report, GRand *random, Invention invention,
                                   const Reference *previous)
 {
+    g_assert(invention.files > 0 && invention.lines > 0);
     const bool is_near = previous && g_rand_boolean(random);
     const uint32_t line =
         1 + (is_near ? previous->line - 1 + g_rand_int(random) % 3 : g_rand_int(random)) %

@@ -103,7 +103,7 @@ struct ConstantReader {
 };
 
 Routine *routine_new(LLVMValueRef function, ConstantReader *constants);
-void routine_free(void *routine);
+void routine_free(void *data);
 
 /* For routine_new: makes the blocks, edges and loops, and later decides the assumptions. */
 void routine_shape(Routine *routine);

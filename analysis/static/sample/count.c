@@ -81,7 +81,7 @@ static Rhythm rhythm_of(const Expr *expr, uint32_t level)
     for (const Term *term = expr->terms; term < expr->terms + expr->count; term++) {
         const Rhythm part = atom_rhythm(term->atom, level);
         const int64_t period = common_multiple(sum.period, part.period);
-        if (period == 0 ||
+        if (part.period == 0 || period == 0 ||
             (part.drift != 0 && (term->factor > INT32_MAX || term->factor < -INT32_MAX)))
             return (Rhythm){0, 0};
         sum = (Rhythm){period, sum.drift * (period / sum.period) +
@@ -155,7 +155,9 @@ static Summand classify(const Counting *counting, uint32_t level, Interval range
     for (uint32_t i = 0; i < conditions_inside(leaf, level); i++) {
         bool is_count = false;
         const Expr *condition = condition_inside(leaf, level, i, &is_count);
-        const Interval values = condition ? expr_range(condition, box) : (Interval){1, 1};
+        if (!condition)
+            continue;
+        const Interval values = expr_range(condition, box);
         if (values.high <= 0)
             return SUMMAND_ZERO;
         if (is_count)

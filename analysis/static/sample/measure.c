@@ -77,8 +77,10 @@ static void pick(Group *group, double picks, GPtrArray *list)
         Sample *sample = group->samples->pdata[i];
         if ((next -= sample->weight) < 0)
             g_ptr_array_add(list, sample);
-        for (; next < 0; next += spacing)
+        while (next < 0) {
             g_ptr_array_add(group->picked, sample);
+            next += spacing;
+        }
     }
 }
 

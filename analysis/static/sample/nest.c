@@ -143,20 +143,20 @@ static void add_ranges(Builder *builder, Part *parent, const Node *const *nodes,
 static void add_body(Builder *builder, Part *parent, const GPtrArray *body)
 {
     for (uint32_t i = 0; i < body->len && !builder->is_too_deep; i++) {
-        const Node *nodes[2] = {body->pdata[i], i + 1 < body->len ? body->pdata[i + 1] : NULL};
-        const Node *node = nodes[0];
+        const Node *node = body->pdata[i];
+        const Node *next = i + 1 < body->len ? body->pdata[i + 1] : NULL;
         if (node->body) {
             Part *loop = open_loop(builder, parent, node->guard, node->count);
             add_body(builder, loop, node->body);
             close_loop(builder, loop);
         } else if (stays_in_line(builder, node)) {
             add_leaf(builder, parent, node, node->guard, node->address, node->size);
-        } else if (node->kind == EVENT_COPY_FROM && nodes[1] && !nodes[1]->body &&
-                   nodes[1]->kind == EVENT_COPY_TO) {
-            add_ranges(builder, parent, nodes, 2);
+        } else if (node->kind == EVENT_COPY_FROM && next && !next->body &&
+                   next->kind == EVENT_COPY_TO) {
+            add_ranges(builder, parent, (const Node *[]){node, next}, 2);
             i++;
         } else if (node->size->range.high > 0) {
-            add_ranges(builder, parent, nodes, 1);
+            add_ranges(builder, parent, &node, 1);
         }
     }
 }

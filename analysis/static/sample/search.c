@@ -40,9 +40,10 @@ static bool overlap(Interval a, Interval b)
  * or absent. The strides descend, so each leaves its x few values, unless axes overlap. */
 static int64_t solve(const Equation *equation, uint32_t index, Interval target)
 {
-    if (index == equation->count)
+    if (index >= equation->count)
         return target.low <= 0 && target.high >= 0 ? 0 : NO_ITERATION;
     const Axis *axis = &equation->axes[index];
+    g_assert(axis->stride > 0);
     const int64_t low = target.low - axis->span_after <= 0
                             ? 0
                             : (target.low - axis->span_after - 1) / axis->stride + 1;

@@ -9,6 +9,7 @@ int64_t operation_value(AtomKind kind, int64_t a, int64_t b, int64_t c)
     case ATOM_FLOOR:
         return floor_divide(a, b);
     case ATOM_MODULO:
+        g_assert(b > 0);
         return a % b + (a % b < 0 ? b : 0);
     case ATOM_QUOTIENT:
         return b == 0 ? 0 : b == -1 ? (int64_t)(0 - (uint64_t)a) : a / b;

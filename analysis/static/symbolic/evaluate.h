@@ -26,9 +26,9 @@ static inline int64_t expr_value(const Expr *expr, const int64_t *point)
     return (int64_t)sum;
 }
 
-/* The divisor is positive. */
 static inline int64_t floor_divide(int64_t number, int64_t divisor)
 {
+    g_assert(divisor > 0);
     return number / divisor - (number % divisor < 0);
 }
 

@@ -15,6 +15,7 @@ const Expr *expr_not(Algebra *algebra, const Expr *condition)
 static const Expr *divide(Algebra *algebra, AtomKind kind, const Expr *number, const Expr *divisor)
 {
     const int64_t size = divisor->constant;
+    g_assert(size > 0);
     const Expr *whole = expr_constant(algebra, 0);
     for (const Term *term = number->terms; term < number->terms + number->count; term++)
         if (term->factor % size == 0)
