@@ -1,5 +1,5 @@
 add_library(options STATIC caches.c options.c)
-target_link_libraries(options PUBLIC report)
+target_link_libraries(options PUBLIC report trace)
 
 add_executable(reuseview console.c editor.c main.c obtain.c output.c session.c wrap.c)
 target_link_libraries(reuseview PRIVATE options run static_analysis terminal wrapper)

@@ -5,7 +5,9 @@
 #include "debuginfo/failure.h"
 #include "report/compose.h"
 #include "report/format.h"
+#include "run/executable.h"
 #include "run/run.h"
+#include "trace/trace.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -42,7 +44,8 @@ static bool looks_like_json(const char *path)
 
 bool obtain_is_saved_report(const Options *options)
 {
-    return options->inputs->len > 0 && looks_like_json(options->inputs->pdata[0]);
+    return !options->trace && options->inputs->len > 0 &&
+           looks_like_json(options->inputs->pdata[0]);
 }
 
 static Report *load(const Options *options, GError **error)
@@ -102,6 +105,35 @@ static Report *analyse_run(Job *job, GError **error)
     return conclude(job, run ? run_findings(run) : NULL);
 }
 
+/* Without a recorded trace, the program is run to make one. */
+static Report *analyse_trace(Job *job, const char *program, GError **error)
+{
+    const Options *options = job->options;
+    const TraceRequest request = {.path = options->trace,
+                                  .format = options->trace_format,
+                                  .program = program,
+                                  .arguments = options->arguments,
+                                  .question = question_of(options),
+                                  .source_folders = options->source_folders,
+                                  .output_to_stderr = job->output_to_stderr};
+    g_autoptr(TraceAnalysis) analysis = trace_analyse(&request, &job->console->monitor, error);
+    return conclude(job, analysis ? trace_findings(analysis) : NULL);
+}
+
+static Report *analyse(Job *job, GError **error)
+{
+    const Options *options = job->options;
+    if (options->trace)
+        return analyse_trace(job, options->binary, error);
+    if (options->is_static)
+        return analyse_statically(job, error);
+    if (!executable_is_plain(options->inputs->pdata[0]))
+        return analyse_run(job, error);
+    return executable_check(options->inputs, options->compiler_flags, error)
+               ? analyse_trace(job, options->inputs->pdata[0], error)
+               : NULL;
+}
+
 Report *obtain_report(Job *job, GError **error)
 {
     const Options *options = job->options;
@@ -112,9 +144,7 @@ Report *obtain_report(Job *job, GError **error)
     if (!is_saved && !caches_parse_levels(levels, options->cache.line_size, trial, &count, error))
         return NULL;
     console_end_progress(job->console);
-    g_autoptr(Report) report = is_saved             ? load(options, error)
-                               : options->is_static ? analyse_statically(job, error)
-                                                    : analyse_run(job, error);
+    g_autoptr(Report) report = is_saved ? load(options, error) : analyse(job, error);
     if (report && (options->levels || report->level_count == 0) &&
         !caches_parse_levels(levels, report->cache.line_size, report->levels, &report->level_count,
                              error))

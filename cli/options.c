@@ -4,6 +4,7 @@
 #include "cli/caches.h"
 #include "debuginfo/failure.h"
 #include "debuginfo/spelling.h"
+#include "trace/read/reader.h"
 
 #include <string.h>
 
@@ -18,11 +19,13 @@ const char *options_help(void)
            "  make CC=\"reuseview cc\"                  build a project for profiling, then\n"
            "  reuseview ./program -- input.txt        run and browse it\n"
            "  reuseview --static prog.c               the same without running, for any size\n"
+           "  reuseview --trace run.trace             an address trace; - is standard input\n"
            "  reuseview prog.c --json report.json     save a report\n"
            "  reuseview report.json                   browse a saved report\n"
            "\n"
            "Usage: reuseview [OPTIONS] FILE.c... [-- ARGUMENTS]    (C++, .ll and .bc too)\n"
            "       reuseview [OPTIONS] ./PROGRAM [-- ARGUMENTS]    (or a script)\n"
+           "       reuseview [OPTIONS] --trace FILE [--binary PROGRAM]\n"
            "       reuseview cc|c++ [--compiler=gcc|g++|gfortran] COMPILER-ARGUMENTS\n"
            "\n"
            "Analysis\n"
@@ -37,6 +40,12 @@ const char *options_help(void)
            "  --source-dir FOLDER         where sources are that have moved since the build\n"
            "  --jobs N                    threads to use; default all cores\n"
            "  -I -D -U -L -l -O -std= -f... -m... -W... -pthread    go to the compiler\n"
+           "\n"
+           "Traces (plain, gzip or zstd). A program built without the wrapper is traced by\n"
+           "Valgrind, which is slow.\n"
+           "  --binary PROGRAM            the traced program, for its source positions\n"
+           "  --trace-format FORMAT       lackey, din, hex, dec or u64; needed only where\n"
+           "                              the content is ambiguous\n"
            "\n"
            "Output, instead of the browser (- is standard output)\n"
            "  --text                      the ranking and the arrows; the default in a pipe\n"
@@ -80,6 +89,8 @@ typedef struct {
     char *histogram;
     char *jobs;
     char *method;
+    char *trace_format;
+    char **traces;
     gboolean text, ascii, help, version;
 } Values;
 
@@ -154,6 +165,44 @@ static bool check_method(Options *options, const char *method, GError **error)
            FAIL(error, "--param needs --static; a run takes its values from the program");
 }
 
+static bool check_trace_format(Options *options, const char *name, GError **error)
+{
+    for (TraceFormat known = TRACE_LACKEY; name && known < TRACE_FORMAT_COUNT; known++)
+        if (g_ascii_strcasecmp(name, trace_format_name(known)) == 0)
+            options->trace_format = known;
+    return !name || options->trace_format != TRACE_UNKNOWN ||
+           FAIL(error, "--trace-format %s: the values are lackey, din, hex, dec and u64", name);
+}
+
+static bool check_trace(Options *options, const Values *values, GError **error)
+{
+    if (!check_trace_format(options, values->trace_format, error))
+        return false;
+    if (!values->traces)
+        return (!options->binary && !values->trace_format) ||
+               FAIL(error, "%s needs --trace FILE",
+                    options->binary ? "--binary" : "--trace-format");
+    if (values->traces[1])
+        return FAIL(error, "--trace is given twice; to join traces, pipe them to --trace -");
+    if (options->inputs->len > 0)
+        return FAIL(error,
+                    "--trace takes one trace, so %s is too much; a traced program goes "
+                    "after --binary",
+                    (const char *)options->inputs->pdata[0]);
+    const char *stray = values->method                     ? "--static"
+                        : options->compiler_flags->len > 0 ? options->compiler_flags->pdata[0]
+                        : options->arguments->len > 0      ? "an argument after --"
+                                                           : NULL;
+    if (stray)
+        return FAIL(error, "%s does not go with --trace, which builds and runs nothing", stray);
+    options->trace = g_strdup(values->traces[0]);
+    g_ptr_array_add(options->inputs,
+                    g_strdup(g_str_equal(options->trace, "-") ? "/dev/stdin" : options->trace));
+    if (options->binary)
+        g_ptr_array_add(options->inputs, g_strdup(options->binary));
+    return true;
+}
+
 static bool check_values(Options *options, const Values *values, GError **error)
 {
     guint64 jobs = g_get_num_processors();
@@ -164,7 +213,7 @@ static bool check_values(Options *options, const Values *values, GError **error)
     for (char **folder = options->source_folders; folder && *folder; folder++)
         if (!g_file_test(*folder, G_FILE_TEST_IS_DIR))
             return FAIL(error, "--source-dir %s: there is no such folder", *folder);
-    if (!check_method(options, values->method, error))
+    if (!check_method(options, values->method, error) || !check_trace(options, values, error))
         return false;
     options->jobs = (uint32_t)jobs;
     options->exact_histogram = values->histogram != NULL;
@@ -193,6 +242,9 @@ static bool parse(Options *options, char **words, Values *values, GError **error
         {"histogram", 0, 0, G_OPTION_ARG_FILENAME, &values->histogram, NULL, NULL},
         {"static", 0, 0, G_OPTION_ARG_FILENAME, &values->method, NULL, NULL},
         {"param", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options->parameters, NULL, NULL},
+        {"trace", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &values->traces, NULL, NULL},
+        {"trace-format", 0, 0, G_OPTION_ARG_FILENAME, &values->trace_format, NULL, NULL},
+        {"binary", 0, 0, G_OPTION_ARG_FILENAME, &options->binary, NULL, NULL},
         {"levels", 0, 0, G_OPTION_ARG_FILENAME, &options->levels, NULL, NULL},
         {"jobs", 0, 0, G_OPTION_ARG_FILENAME, &values->jobs, NULL, NULL},
         {"source-dir", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options->source_folders, NULL, NULL},
@@ -229,6 +281,8 @@ Options *options_parse(char **words, GError **error)
     g_free(values.histogram);
     g_free(values.jobs);
     g_free(values.method);
+    g_free(values.trace_format);
+    g_strfreev(values.traces);
     return is_parsed ? g_steal_pointer(&options) : NULL;
 }
 
@@ -241,6 +295,8 @@ void options_free(Options *options)
     g_ptr_array_unref(options->arguments);
     g_free(options->function);
     g_free(options->levels);
+    g_free(options->trace);
+    g_free(options->binary);
     g_strfreev(options->source_folders);
     g_strfreev(options->parameters);
     g_free(options->json_path);

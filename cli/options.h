@@ -3,9 +3,10 @@
 
 #include "report/report.h"
 #include "static/static.h"
+#include "trace/read/record.h"
 
 typedef struct {
-    GPtrArray *inputs;
+    GPtrArray *inputs; /* with --trace: the trace, and the binary if there is one */
     GPtrArray *compiler_flags;
     GPtrArray *arguments; /* the program's */
     Geometry cache;
@@ -16,6 +17,9 @@ typedef struct {
     bool is_static;
     StaticMethod static_method;
     char **parameters; /* or NULL */
+    char *trace;       /* or NULL */
+    char *binary;      /* or NULL */
+    TraceFormat trace_format;
     uint32_t jobs;
     /* An option that only a fresh analysis can honour, if one was given. */
     const char *analysis_option;

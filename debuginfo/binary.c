@@ -63,6 +63,15 @@ void binary_add_types(Binary *binary, const Binary *other)
     }
 }
 
+uint32_t binary_catalog_variable(Catalog *catalog, const Variable *variable)
+{
+    return catalog_add_object(catalog, (CatalogObject){.kind = OBJECT_GLOBAL,
+                                                       .position = variable->declaration,
+                                                       .function = variable->function,
+                                                       .name = variable->name,
+                                                       .shape = variable->shape});
+}
+
 /* How many entries start at or before `address`, in a table whose entries begin with theirs. */
 static uint32_t count_up_to(const GArray *table, size_t entry_size, uint64_t address)
 {
@@ -78,6 +87,11 @@ static uint32_t count_up_to(const GArray *table, size_t entry_size, uint64_t add
             high = middle;
     }
     return low;
+}
+
+uint32_t binary_count_rows(const Binary *binary, uint64_t address)
+{
+    return count_up_to(binary->rows, sizeof(LineRow), address);
 }
 
 static const Function *function_at(const Binary *binary, uint32_t index)
@@ -100,7 +114,7 @@ static const Function *innermost_function(const Binary *binary, uint64_t address
 
 uint32_t binary_locate(const Binary *binary, uint64_t address, CodePlace *places, uint32_t capacity)
 {
-    const uint32_t rows = count_up_to(binary->rows, sizeof(LineRow), address);
+    const uint32_t rows = binary_count_rows(binary, address);
     if (rows == 0 || g_array_index(binary->rows, LineRow, rows - 1).ends_sequence)
         return 0;
     Position position = g_array_index(binary->rows, LineRow, rows - 1).position;
@@ -108,8 +122,8 @@ uint32_t binary_locate(const Binary *binary, uint64_t address, CodePlace *places
     uint32_t count = 0;
     while (count < capacity && (function || count == 0)) {
         places[count++] = function ? (CodePlace){function->name, position, function->declaration,
-                                                 function->is_region}
-                                   : (CodePlace){"", position, {"", 0, 0}, false};
+                                                 function->is_region, function->is_from_gcc}
+                                   : (CodePlace){"", position, {"", 0, 0}, false, false};
         if (function) {
             position = function->call;
             function = function_at(binary, function->caller);

@@ -20,6 +20,7 @@ typedef struct {
     bool is_region;  /* an OpenMP region's body, named after the function that it was cut from */
     uint32_t caller; /* that it was inlined into, or CATALOG_NONE */
     Position call;   /* where in that caller */
+    bool is_from_gcc;
 } Function;
 
 typedef struct {
@@ -73,18 +74,26 @@ typedef struct {
     Position position;
     Position declaration; /* of the function */
     bool is_region;
+    bool is_from_gcc;
 } CodePlace;
 
 /* An empty one. */
 Binary *binary_new(void);
 
-/* A program without debug info gives an empty Binary; a file that is no program, an error. */
+/* Reads its separate debug file, if it has one. A program without debug info gives an empty Binary;
+ * a file that is no program, an error. */
 Binary *binary_read(const char *path, GError **error);
 void binary_free(Binary *binary);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Binary, binary_free)
 
 /* Adds copies of the other's variables and structs. */
 void binary_add_types(Binary *binary, const Binary *other);
+
+/* Enters a global variable in the catalog, and returns its id. */
+uint32_t binary_catalog_variable(Catalog *catalog, const Variable *variable);
+
+/* How many rows start at or before the address. */
+uint32_t binary_count_rows(const Binary *binary, uint64_t address);
 
 /* Fills `places`, innermost first, and returns how many there are: 0 for unknown code. */
 uint32_t binary_locate(const Binary *binary, uint64_t address, CodePlace *places,

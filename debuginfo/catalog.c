@@ -99,6 +99,12 @@ void catalog_add_omission(Catalog *catalog, const char *sentence)
         g_ptr_array_add(catalog->omissions, g_strdup(sentence));
 }
 
+void catalog_add_source_folders(Catalog *catalog, char *const *folders)
+{
+    for (; folders && *folders; folders++)
+        g_ptr_array_add(catalog->source_folders, g_canonicalize_filename(*folders, NULL));
+}
+
 void catalog_add_checksum(Catalog *catalog, const char *path, const char *checksum)
 {
     const char *known = g_hash_table_lookup(catalog->checksums, path);

@@ -30,9 +30,10 @@ typedef struct {
     uint32_t function_line;
     const char *label; /* shown if the source has no expression for it */
     ExpressionHint hint;
-    uint32_t ordinal; /* among those that a macro or a struct puts at the same position */
-    uint32_t record;  /* the struct that it touches a part of, or CATALOG_NONE */
-    uint32_t offset;  /* within that struct, or CATALOG_NONE if it varies */
+    uint32_t ordinal;     /* among those that a macro or a struct puts at the same position */
+    uint32_t record;      /* the struct that it touches a part of, or CATALOG_NONE */
+    uint32_t offset;      /* within that struct, or CATALOG_NONE if it varies */
+    uint64_t instruction; /* its address, if a trace tells nothing else of it */
 } CatalogReference;
 
 /* A function or a loop. */
@@ -87,6 +88,8 @@ uint32_t catalog_add_scope(Catalog *catalog, CatalogScope scope);
 uint32_t catalog_add_object(Catalog *catalog, CatalogObject object);
 uint32_t catalog_add_record(Catalog *catalog, CatalogRecord record);
 void catalog_add_omission(Catalog *catalog, const char *sentence);
+/* The list ends with NULL, or is NULL. */
+void catalog_add_source_folders(Catalog *catalog, char *const *folders);
 /* A file that is given two checksums has changed between two compilations, and matches none. */
 void catalog_add_checksum(Catalog *catalog, const char *path, const char *checksum);
 

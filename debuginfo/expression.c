@@ -275,35 +275,6 @@ static bool suits_gcc(const Window *window, ExpressionHint hint)
            has_kind(window, at, TOKEN_NAME);
 }
 
-bool expression_find(const Source *source, uint32_t line, uint32_t column, ExpressionHint hint,
-                     Expression *expression)
-{
-    Window window;
-    if (hint.style == POSITION_STATEMENT || statement_is_pragma(source, line))
-        return statement_find(source, line, expression);
-    const bool is_gcc = hint.style == POSITION_GCC;
-    /* Unlike clang, gcc does not count a byte-order mark. */
-    if (is_gcc && line == 1 && column > 0 && source->had_byte_order_mark)
-        column += (uint32_t)g_unichar_to_utf8(0xFEFF, NULL);
-    if (!open_window(&window, source, line, column))
-        return false;
-    Extent extent;
-    if (!is_gcc || hint.is_write || !find_assigned_value(&window, &extent)) {
-        if (is_gcc && !suits_gcc(&window, hint))
-            return false;
-        extent = around_anchor(&window, hint);
-    }
-    const bool is_initializer = is(&window, window.anchor, "{");
-    if (hint.is_write && (hint.is_copy || is_initializer) &&
-        !is(&window, window.anchor, "= memcpy memmove mempcpy memset"))
-        find_target(&window, extent.first, &extent);
-    extent.first -= hint.is_write && hint.is_copy && is(&window, extent.first - 1, "return");
-    expression->span =
-        source_span(source, window.tokens[extent.first].start, window.tokens[extent.last].end);
-    expression->text = spell(&window, extent);
-    return true;
-}
-
 /* g++ places a call or a `new` at one of its brackets, which may follow template arguments. */
 static int32_t call_start(const Window *window, int32_t at)
 {
@@ -317,6 +288,58 @@ static int32_t call_start(const Window *window, int32_t at)
     return has_kind(window, name, TOKEN_NAME) || has_kind(window, name, TOKEN_TYPE)
                ? postfix_start(window, name)
                : at;
+}
+
+static Extent call_extent(const Window *window)
+{
+    const int32_t first = call_start(window, window->anchor);
+    return (Extent){first, MAX(primary_end(window, first), primary_end(window, window->anchor))};
+}
+
+static void describe(const Window *window, Extent extent, Expression *expression)
+{
+    expression->span = source_span(window->source, window->tokens[extent.first].start,
+                                   window->tokens[extent.last].end);
+    expression->text = spell(window, extent);
+}
+
+/* A call that the compiler has made up, of a loop or a copy, has no such text. */
+static bool find_call(const Window *window, Expression *expression)
+{
+    const Extent call = call_extent(window);
+    if (!has_kind(window, call.first, TOKEN_NAME) || !is(window, call.last, ")"))
+        return false;
+    describe(window, call, expression);
+    return true;
+}
+
+bool expression_find(const Source *source, uint32_t line, uint32_t column, ExpressionHint hint,
+                     Expression *expression)
+{
+    Window window;
+    if (hint.style == POSITION_STATEMENT || statement_is_pragma(source, line))
+        return statement_find(source, line, expression);
+    const bool is_gcc = hint.style == POSITION_GCC;
+    /* Unlike clang, gcc does not count a byte-order mark. */
+    if (is_gcc && line == 1 && column > 0 && source->had_byte_order_mark)
+        column += (uint32_t)g_unichar_to_utf8(0xFEFF, NULL);
+    if (!open_window(&window, source, line, column))
+        return false;
+    if (hint.style == POSITION_CALL)
+        return find_call(&window, expression);
+    Extent extent;
+    if (!is_gcc || hint.is_write || !find_assigned_value(&window, &extent)) {
+        if (is_gcc && !suits_gcc(&window, hint))
+            return false;
+        extent = around_anchor(&window, hint);
+    }
+    const bool is_initializer = is(&window, window.anchor, "{");
+    if (hint.is_write && (hint.is_copy || is_initializer) &&
+        !is(&window, window.anchor, "= memcpy memmove mempcpy memset"))
+        find_target(&window, extent.first, &extent);
+    extent.first -= hint.is_write && hint.is_copy && is(&window, extent.first - 1, "return");
+    describe(&window, extent, expression);
+    return true;
 }
 
 /* In `NEW(name, size);` nothing is assigned, so the macro must fill its first argument. */
@@ -335,10 +358,9 @@ char *expression_name_result(const Source *source, uint32_t line, uint32_t colum
     Window window;
     if (!open_window(&window, source, line, column))
         return NULL;
-    const int32_t first = call_start(&window, window.anchor);
-    Extent extent = {first, MAX(primary_end(&window, first), primary_end(&window, window.anchor))};
+    Extent extent = call_extent(&window);
     if (is_macro_statement(&window, extent))
-        return spell(&window, (Extent){first + 2, first + 2});
+        return spell(&window, (Extent){extent.first + 2, extent.first + 2});
     find_target(&window, extent.first, &extent);
     return spell(&window, extent);
 }

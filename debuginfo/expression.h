@@ -14,6 +14,7 @@ typedef enum {
      * some operator, at which no expression is found. */
     POSITION_GCC,
     POSITION_STATEMENT, /* gfortran's: only the line counts */
+    POSITION_CALL,      /* either compiler's, of a call that stands for the accesses inside it */
 } PositionStyle;
 
 /* What the code tells about a reference, beyond its position. */

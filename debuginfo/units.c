@@ -1,4 +1,5 @@
 /* Reads a program's compilation units with libdwarf, into a Binary. */
+#include "debuginfo/debug_file.h"
 #include "debuginfo/failure.h"
 #include "debuginfo/types.h"
 
@@ -125,7 +126,8 @@ static uint32_t read_function(Reader *reader, Dwarf_Die die, uint32_t caller)
         caller,
         {reader_file(reader, die_number(reader, die, DW_AT_call_file, UINT64_MAX)),
          (uint32_t)die_number(reader, die, DW_AT_call_line, 0),
-         (uint32_t)die_number(reader, die, DW_AT_call_column, 0)}};
+         (uint32_t)die_number(reader, die, DW_AT_call_column, 0)},
+        reader->is_from_gcc};
     const uint32_t index = g_array_append_val(reader->binary->functions, function)->len - 1;
     die_add_ranges(reader, die, index);
     return index;
@@ -289,6 +291,8 @@ static Binary *read_binary(Dwarf_Debug debug)
 
 Binary *binary_read(const char *path, GError **error)
 {
+    g_autofree char *separate = debug_file_find(path);
+    path = separate ? separate : path;
     const int file = open(path, O_RDONLY | O_CLOEXEC);
     if (file < 0) {
         (void)FAIL(error, "cannot read %s: %s", path, g_strerror(errno));

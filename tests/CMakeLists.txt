@@ -34,3 +34,6 @@ target_link_libraries(bench_redraw PRIVATE test_support terminal util)
 # These are compiled so that the warnings and the linters cover them.
 file(GLOB samples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/samples/*.c bench/kernels.c)
 add_library(samples OBJECT ${samples})
+# e2e/fuzz.sh builds this one with clang, whichever compiler builds the rest.
+add_library(fuzz_readers OBJECT fuzz/readers.c)
+target_link_libraries(fuzz_readers PRIVATE PkgConfig::GLIB)

@@ -80,7 +80,7 @@ static void draw_head(const Listing *listing, Pane pane, int32_t y, const Arrow 
     Pen pen = pen_at(pane, 0, y);
     pen_right(&pen, style, 6, figure_percent(arrow->ranked->share).text);
     pen_right(&pen, style, 5,
-              scene->ranking->is_measured ? figure_whole_percent(pair->utilization).text : "");
+              scene_knows_utilization(scene) ? figure_whole_percent(pair->utilization).text : "");
     pane_put(pane, head_column(listing), y, arrow->lane == LANE_NONE ? U'↻' : U'▶', style);
 }
 

@@ -281,7 +281,7 @@ static GStrv word_note(const Drawing *drawing, const Reference *reference)
         g_autofree char *use = phrase_reference(scene, pair->use, row->file);
         if (row->kind == ROW_ARROW && pair->use != pair->reuse)
             notes[0] = g_strdup_printf("%s %s after %s", kind, distance.text, use);
-        else if (row->kind == ROW_REUSE && scene->ranking->is_measured)
+        else if (row->kind == ROW_REUSE && scene_knows_utilization(scene))
             notes[0] = g_strdup_printf("reused (%s) after %s; %s of each line is used", kind,
                                        distance.text, figure_whole_percent(pair->utilization).text);
         else

@@ -138,7 +138,8 @@ static char *make_title(const Pager *pager, const Scene *scene, int32_t width)
         if (known && known->function_line > pager->line)
             known = NULL;
     }
-    g_autofree char *function = known ? g_strconcat(" · ", known->function, NULL) : g_strdup("");
+    g_autofree char *function =
+        known && *known->function ? g_strconcat(" · ", known->function, NULL) : g_strdup("");
     g_autofree char *path =
         phrase_path(report_file(scene->report, file)->path, width - text_width(function));
     return g_strconcat(path, function, NULL);

@@ -61,7 +61,10 @@ char *phrase_whereabouts(const Scene *scene, uint32_t position, uint32_t known_f
 {
     const Reference *reference = &scene->report->references[position];
     const uint32_t line = reference_shown_line(reference);
-    const ReferenceRange range = scene_references_in(scene, reference->file, line, line);
+    /* In a trace's listing, an instruction's read and write are neighbours. */
+    const uint32_t reach = reference->line == 0 && line > 0;
+    const ReferenceRange range =
+        scene_references_in(scene, reference->file, line - reach, line + reach);
     bool needs_kind = false;
     bool needs_column = false;
     for (uint32_t place = range.first; place < range.end; place++) {
@@ -76,6 +79,9 @@ char *phrase_whereabouts(const Scene *scene, uint32_t position, uint32_t known_f
     if (needs_kind)
         g_string_append_printf(text, is_brief ? "(%.1s) " : "(%s) ",
                                reference->is_write ? "write" : "read");
+    /* A trace's instruction has no place but its address. */
+    if (reference->line == 0 && line > 0)
+        return g_string_free(g_string_truncate(text, text->len - 1), FALSE);
     g_autofree char *place =
         phrase_place(scene->report, reference->file, reference->line, known_file);
     g_string_append(text, place);
@@ -145,6 +151,9 @@ char *phrase_explain_pair(const Scene *scene, const RankedPair *ranked)
                            report->references[pair->reuse].text,
                            figure_bytes(scene_bytes(scene, ranked->mean_distance)).text,
                            figure_count(ranked->long_reuses).text, plural(ranked->long_reuses));
+    if (report->lacks_sizes)
+        return g_string_free(g_string_append(text, " Line use is unknown: the trace has no sizes."),
+                             FALSE);
     if (!scene->ranking->is_measured) {
         g_string_append_printf(text, " Line use was measured for %s only.",
                                figure_bytes((double)report->cache.size).text);
@@ -178,9 +187,9 @@ char *phrase_selection(const Scene *scene)
     g_autofree char *misses = phrase_misses(&reference->counts);
     const uint64_t accesses = counts_accesses(&reference->counts);
     return g_strdup_printf(
-        "%s in %s %s %s time%s, with no long reuse. Its misses in the %s cache: %s.",
-        reference->text, reference->function, reference->is_write ? "writes" : "reads",
-        figure_count(accesses).text, plural(accesses),
+        "%s%s%s %s %s time%s, with no long reuse. Its misses in the %s cache: %s.", reference->text,
+        *reference->function ? " in " : "", reference->function,
+        reference->is_write ? "writes" : "reads", figure_count(accesses).text, plural(accesses),
         figure_bytes((double)scene->report->cache.size).text,
         counts_misses(&reference->counts) > 0 ? misses : "none");
 }

@@ -61,3 +61,9 @@ static inline uint64_t place_key(uint32_t file, uint32_t line)
 {
     return (uint64_t)file << 32 | line;
 }
+
+/* Line use is measured for one cache size, and only from accesses whose sizes are known. */
+static inline bool scene_knows_utilization(const Scene *scene)
+{
+    return scene->ranking->is_measured && !scene->report->lacks_sizes;
+}

@@ -141,7 +141,7 @@ void table_draw_pairs(const Scene *scene, Pane pane, TableView view)
         pen.x++;
         pen_bar(&pen, index == view.cursor ? ROLE_SELECTED : ROLE_BAR, bar, ranked->share);
         pen_right(&pen, style, USED,
-                  ranking->is_measured
+                  scene_knows_utilization(scene)
                       ? figure_whole_percent(scene->report->pairs[ranked->pair].utilization).text
                       : "?");
         pen_right(&pen, style, DISTANCE,
@@ -164,7 +164,7 @@ static char *name_entry(const Scene *scene, const TableEntry *entry, bool by_fun
     g_autofree char *place =
         phrase_place(scene->report, reference->file, reference->function_line, only_file);
     g_autofree char *ending = g_strconcat(" ", place, NULL);
-    return phrase_fit(reference->function, ending, width);
+    return phrase_fit(*reference->function ? reference->function : "(unknown)", ending, width);
 }
 
 void table_draw_entries(const Scene *scene, Pane pane, TableView view, const GArray *entries,

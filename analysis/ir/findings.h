@@ -32,6 +32,8 @@ typedef struct {
     const GArray *unanalysed;  /* or NULL */
     const Margins *margins;    /* NULL unless it was sampled */
     bool is_static;
+    bool is_trace;    /* its references without a line have no source file either */
+    bool lacks_sizes; /* of accesses, so utilization is not known */
     bool is_estimated;
     bool is_complete;
     bool is_cut_short; /* by a signal */

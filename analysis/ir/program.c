@@ -63,7 +63,8 @@ static bool sort_input(Program *program, char *path, GError **error)
             path);
     else if (!is_header(path))
         return FAIL(error,
-                    "%s is not a .c, .ll or .bc file; the program's own arguments go after --",
+                    "%s is not a .c, .ll or .bc file; the program's own arguments go after --, and "
+                    "an address trace after --trace",
                     path);
     return true;
 }

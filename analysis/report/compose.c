@@ -49,6 +49,7 @@ static int compare_references(const void *left, const void *right, void *catalog
     int order = strcmp(a->position.file, b->position.file);
     order = order ? order : compare_numbers(a->position.line, b->position.line);
     order = order ? order : compare_numbers(a->position.column, b->position.column);
+    order = order ? order : compare_numbers(a->instruction, b->instruction);
     order = order ? order : strcmp(a->function, b->function);
     order = order ? order : compare_numbers(a->hint.is_write, b->hint.is_write);
     return order ? order : compare_numbers(a->ordinal, b->ordinal);
@@ -58,7 +59,9 @@ static Reference describe_reference(Composer *composer, uint32_t id)
 {
     Report *report = composer->report;
     const CatalogReference *entry = catalog_reference(composer->catalog, id);
-    Reference reference = {.file = composer_file(composer, entry->position.file),
+    const bool is_listed = composer->findings->is_trace && entry->position.line == 0;
+    Reference reference = {.file = is_listed ? report_need_file(report, entry->position.file)
+                                             : composer_file(composer, entry->position.file),
                            .line = entry->position.line,
                            .column = entry->position.column,
                            .function = report_intern(report, entry->function),
@@ -148,7 +151,7 @@ static void warn_of_blanks(Report *report)
     uint32_t warned = REPORT_NONE;
     for (uint32_t i = 0; i < report->reference_count; i++) {
         const Reference *reference = &report->references[i];
-        if (reference->line == 0 && reference->file != warned) {
+        if (reference->line == 0 && reference->span.line == 0 && reference->file != warned) {
             warned = reference->file;
             report_warn(report, "some code from %s has no line information; compile it with -g",
                         report_file(report, warned)->path);
@@ -160,7 +163,8 @@ Report *report_compose(const Findings *findings, const char *function)
 {
     const Locality *locality = findings->locality;
     Report *report = report_new();
-    report->method = findings->is_static ? "static" : "run";
+    report->method = findings->is_static ? "static" : findings->is_trace ? "trace" : "run";
+    report->lacks_sizes = findings->lacks_sizes;
     report->is_exact = !findings->is_estimated;
     report->is_complete = findings->is_complete;
     report->function = function ? report_intern(report, function) : NULL;
@@ -178,6 +182,7 @@ Report *report_compose(const Findings *findings, const char *function)
                          .references = g_new(uint32_t, locality->reference_count),
                          .objects = g_new(uint32_t, findings->catalog->objects->len + 1)};
     compose_references(&composer);
+    compose_listing(&composer);
     report->cold = report->counts.of[OUTCOME_COLD];
     compose_histogram(report, locality);
     compose_pairs(&composer);

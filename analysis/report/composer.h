@@ -33,6 +33,9 @@ static inline uint32_t composer_object_slot(const Composer *composer, uint32_t i
     return id == EVENT_NO_ID ? composer->catalog->objects->len : id;
 }
 
+/* Gives the references of a trace that have no source a line each in a made-up text, for the
+ * arrows to point at. */
+void compose_listing(Composer *composer);
 void compose_pairs(Composer *composer);
 void compose_intervals(Composer *composer);
 void compose_objects(Composer *composer);

@@ -93,6 +93,7 @@ static void load_summary(Report *report, const Json *root)
     report->method = take_string(report, root, "method");
     report->is_exact = json_bool(root, "exact");
     report->is_complete = json_bool(root, "complete");
+    report->lacks_sizes = json_has(root, "access_sizes") && !json_bool(root, "access_sizes");
     const Json warnings = json_optional_array(root, "warnings");
     JSON_FOR_EACH (warning, &warnings)
         report_warn(report, "%s", json_as_string(&warning));

@@ -121,6 +121,7 @@ typedef struct {
     const char *method;
     bool is_exact;
     bool is_complete;
+    bool lacks_sizes; /* a trace gave none for its accesses, so utilization is a lower bound */
     GPtrArray *warnings;
     const char *function; /* the one that --function chose, or NULL */
     Geometry cache;

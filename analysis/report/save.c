@@ -116,6 +116,8 @@ static void add_summary(cJSON *root, const Report *report)
     cJSON_AddStringToObject(root, "method", report->method);
     cJSON_AddBoolToObject(root, "exact", report->is_exact);
     cJSON_AddBoolToObject(root, "complete", report->is_complete);
+    if (report->lacks_sizes)
+        cJSON_AddFalseToObject(root, "access_sizes");
     cJSON *warnings = cJSON_AddArrayToObject(root, "warnings");
     for (uint32_t i = 0; i < report->warnings->len; i++)
         cJSON_AddItemToArray(warnings, cJSON_CreateString(report->warnings->pdata[i]));

@@ -27,15 +27,23 @@ bool executable_is_meant(const char *path)
            (section_file_is_elf(path) || names_interpreter(path) || g_str_has_suffix(path, ".sh"));
 }
 
-bool executable_check(const char *path, GError **error)
+bool executable_is_plain(const char *path)
 {
-    if (access(path, X_OK) != 0)
-        return FAIL(error, "%s is not executable; allow that with chmod +x", path);
-    g_autoptr(GBytes) manifests = section_read(path, MANIFEST_SECTION);
-    if (!manifests && section_file_is_elf(path))
+    return executable_is_meant(path) && section_file_is_elf(path) &&
+           !section_exists(path, MANIFEST_SECTION);
+}
+
+bool executable_check(const GPtrArray *inputs, const GPtrArray *compiler_flags, GError **error)
+{
+    const char *path = inputs->pdata[0];
+    if (inputs->len > 1)
+        return FAIL(error, "%s is a program, so %s would be its argument; arguments go after --",
+                    path, (const char *)inputs->pdata[1]);
+    if (compiler_flags->len > 0)
         return FAIL(error,
-                    "%s was not built with reuseview cc; build it again with CC=\"reuseview cc\", "
-                    "or start it from a script if only its libraries or children were",
-                    path);
-    return true;
+                    "%s is for the compiler, but %s is built already; its own arguments go "
+                    "after --",
+                    (const char *)compiler_flags->pdata[0], path);
+    return access(path, X_OK) == 0 ||
+           FAIL(error, "%s is not executable; allow that with chmod +x", path);
 }

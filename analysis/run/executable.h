@@ -7,5 +7,8 @@
 /* Whether the file is something to run, and nothing to compile or link. */
 bool executable_is_meant(const char *path);
 
-/* Whether it can be run, and is a script or was linked by `reuseview cc`. */
-bool executable_check(const char *path, GError **error);
+/* Whether it is a program that `reuseview cc` has not linked. */
+bool executable_is_plain(const char *path);
+
+/* Whether the first input can be run, and comes with nothing that is for a compiler. */
+bool executable_check(const GPtrArray *inputs, const GPtrArray *compiler_flags, GError **error);

@@ -53,12 +53,7 @@ static void list_globals(Catalog *catalog, LoadedImage *image)
 {
     for (uint32_t i = 0; i < image->binary->variables->len; i++) {
         const Variable *variable = &g_array_index(image->binary->variables, Variable, i);
-        const uint32_t id =
-            catalog_add_object(catalog, (CatalogObject){.kind = OBJECT_GLOBAL,
-                                                        .position = variable->declaration,
-                                                        .function = variable->function,
-                                                        .name = variable->name,
-                                                        .shape = variable->shape});
+        const uint32_t id = binary_catalog_variable(catalog, variable);
         const Event event = event_make(EVENT_ALLOCATE, id, variable->address, variable->size);
         if (id < EVENT_NO_ID)
             g_array_append_val(image->globals, event);

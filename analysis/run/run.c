@@ -121,8 +121,7 @@ static bool execute(Run *run, const RunRequest *request, const char *executable,
                     GError **error)
 {
     const char *function = request->question.function;
-    for (char *const *folder = request->source_folders; folder && *folder; folder++)
-        g_ptr_array_add(run->catalog->source_folders, g_canonicalize_filename(*folder, NULL));
+    catalog_add_source_folders(run->catalog, request->source_folders);
     run->setup = setup_new(run->catalog, &request->question, error);
     if (!run->setup)
         return false;
@@ -175,16 +174,9 @@ static bool run_sources(Run *run, const RunRequest *request, Monitor *monitor, G
 static bool run_built(Run *run, const RunRequest *request, Monitor *monitor, GError **error)
 {
     const char *path = request->inputs->pdata[0];
-    if (request->inputs->len > 1)
-        return FAIL(error, "%s is a program, so %s would be its argument; arguments go after --",
-                    path, (const char *)request->inputs->pdata[1]);
-    if (request->compiler_flags->len > 0)
-        return FAIL(error,
-                    "%s is for the compiler, but %s is built already; its own arguments go "
-                    "after --",
-                    (const char *)request->compiler_flags->pdata[0], path);
     run->catalog = catalog_new();
-    return executable_check(path, error) && execute(run, request, path, monitor, error);
+    return executable_check(request->inputs, request->compiler_flags, error) &&
+           execute(run, request, path, monitor, error);
 }
 
 Run *run_program(const RunRequest *request, Monitor *monitor, GError **error)

@@ -342,8 +342,6 @@ test_a_damaged_or_foreign_manifest_is_named() {
 test_bad_input() {
     write_project
     gcc -c main.c part.c
-    gcc main.o part.o -o plain
-    expect_error "was not built with reuseview cc" ./plain
     compile main.o part.o -o stale
     expect_error "compiled none of it" ./stale
     compile main.c part.c -o program

@@ -1,0 +1,27 @@
+/* Turns a trace's records into events for the engine, and fills the catalog as it goes. */
+#pragma once
+
+#include "ir/setup.h"
+#include "trace/code.h"
+
+typedef struct Feeder Feeder;
+
+/* What the records have turned out to be. */
+typedef struct {
+    bool has_instructions;
+    bool has_instruction_sizes;
+    bool lacks_sizes; /* of accesses */
+    bool has_too_many_references;
+    Fit fit;
+} FeederSummary;
+
+/* The setup must not be watching a function: the feeder does that. The rest is as for code_new. */
+Feeder *feeder_new(Catalog *catalog, Setup *setup, const char *listing,
+                   const TracedProgram *program, const char *function);
+void feeder_free(Feeder *feeder);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Feeder, feeder_free)
+
+void feeder_take(Feeder *feeder, Record record);
+
+/* Feeds what it has held back. Call it once. */
+FeederSummary feeder_finish(Feeder *feeder);

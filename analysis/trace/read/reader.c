@@ -1,0 +1,294 @@
+/* Takes a trace from bytes to records, and says what is wrong with a bad one. */
+#include "trace/read/reader.h"
+
+#include "trace/read/recognize.h"
+#include "trace/read/syntax.h"
+#include "trace/read/unpack.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+enum { MOST_TITLES = 3, MOST_LAST_WORDS = 4096 };
+
+/* The lines of one kind that were passed over, wholly or in part. */
+typedef struct {
+    uint64_t count;
+    uint64_t first;
+} Passed;
+
+struct TraceReader {
+    Input *input;
+    char *name;
+    TraceFormat format;
+    bool is_open;
+    bool needs_prefix; /* the list was recognized by 0x alone, so bare digits may be decimal */
+    LineCutter cutter;
+    TextLine line;
+    Text rest; /* of a list's line */
+    uint64_t records, accesses;
+    GPtrArray *titles;     /* sentences */
+    uint32_t header_cells; /* of the last title */
+    Passed remarks, controls;
+    GString *last_words;
+    bool is_from_valgrind, has_last_words;
+};
+
+const char *trace_format_name(TraceFormat format)
+{
+    static const char *const names[] = {"", "lackey", "din", "hex", "dec", "u64"};
+    return names[format];
+}
+
+TraceReader *trace_reader_new(Input *input, const char *name, TraceFormat format)
+{
+    TraceReader *reader = g_new(TraceReader, 1);
+    *reader = (TraceReader){.input = input,
+                            .name = g_strdup(name),
+                            .format = format,
+                            .titles = g_ptr_array_new_with_free_func(g_free),
+                            .last_words = g_string_new(NULL)};
+    return reader;
+}
+
+void trace_reader_free(TraceReader *reader)
+{
+    if (!reader)
+        return;
+    input_free(reader->input);
+    g_free(reader->name);
+    g_ptr_array_unref(reader->titles);
+    g_string_free(reader->last_words, TRUE);
+    g_free(reader);
+}
+
+static bool open_input(TraceReader *reader, GError **error)
+{
+    reader->is_open = true;
+    if (!unpack_compression(&reader->input, error) ||
+        (reader->format != TRACE_U64 && !unpack_utf16(&reader->input, error)))
+        return false;
+    reader->cutter.input = reader->input;
+    return reader->format != TRACE_UNKNOWN ||
+           (input_fill(reader->input, INPUT_CAPACITY, error) &&
+            recognize_format(reader->input, &reader->format, &reader->needs_prefix, error));
+}
+
+static bool next_word(TraceReader *reader, Record *record, GError **error)
+{
+    Input *input = reader->input;
+    uint64_t word = 0;
+    if (!input_fill(input, sizeof word, error) || input->length == 0)
+        return false;
+    if (input->length < sizeof word)
+        return FAIL(error,
+                    "is truncated: after %" PRIu64 " addresses, it has %zu of the 8 bytes of "
+                    "another",
+                    reader->records, input->length);
+    memcpy(&word, input->bytes, sizeof word);
+    input_take(input, sizeof word);
+    *record = (Record){GUINT64_FROM_LE(word), 0, RECORD_READ};
+    return true;
+}
+
+static bool refuse(const TraceReader *reader, const char *fault, GError **error)
+{
+    g_autofree char *shown = text_show(reader->line.text);
+    const bool is_cut = reader->line.lacks_end && syntax_is_blank(reader->rest) &&
+                        (reader->is_from_valgrind || g_str_has_suffix(fault, "is missing") ||
+                         g_str_has_suffix(shown, "0x"));
+    return FAIL(error, "%s line %" PRIu64 ", '%s': %s", is_cut ? "is truncated in" : "has a bad",
+                reader->line.number, shown, fault);
+}
+
+/* In a long line, the word may lie beyond the part that is shown. */
+static bool refuse_word(const TraceReader *reader, Text word, const char *fault, GError **error)
+{
+    g_autofree char *shown = text_show(word);
+    g_autofree char *line = text_show(reader->line.text);
+    g_autofree char *located = g_strdup_printf("at '%s', %s", shown, fault);
+    return refuse(reader, g_str_equal(shown, line) ? fault : located, error);
+}
+
+static uint32_t count_cells(Text line)
+{
+    uint32_t count = 0;
+    bool is_filled = false;
+    for (const char *at = line.start; at < line.end; at++) {
+        const bool separates = *at == ',' || *at == ';' || *at == '\t';
+        count += !is_filled && !separates && *at != ' ';
+        is_filled = !separates && (is_filled || *at != ' ');
+    }
+    return count;
+}
+
+static bool skip_title(TraceReader *reader)
+{
+    const TextLine *line = &reader->line;
+    if (reader->records > 0 || reader->titles->len == MOST_TITLES || line->is_continued ||
+        !syntax_is_title(line->text))
+        return false;
+    g_autofree char *shown = text_show(line->text);
+    g_ptr_array_add(reader->titles,
+                    g_strdup_printf("line %" PRIu64 " of %s was skipped as a title: '%s'",
+                                    line->number, reader->name, shown));
+    reader->header_cells = count_cells(line->text);
+    return true;
+}
+
+static void pass_over(const TraceReader *reader, Passed *passed)
+{
+    if (passed->count++ == 0)
+        passed->first = reader->line.number;
+}
+
+static bool is_valgrinds(TraceReader *reader, Text *message)
+{
+    if (reader->format != TRACE_LACKEY || !syntax_is_valgrind(reader->line.text, message))
+        return false;
+    if (!reader->has_last_words || reader->last_words->len > MOST_LAST_WORDS)
+        g_string_truncate(reader->last_words, 0);
+    g_autofree char *shown = text_show(*message);
+    /* Its debugging messages start with dashes. */
+    if (*reader->line.text.start == '=') {
+        g_string_append_printf(reader->last_words, "%s\n", shown);
+        reader->has_last_words = true;
+    }
+    reader->is_from_valgrind = true;
+    return true;
+}
+
+static bool next_labelled(TraceReader *reader, Record *record, GError **error)
+{
+    const TextLine *line = &reader->line;
+    while (lines_next(&reader->cutter, &reader->line, error)) {
+        Text rest = {0};
+        if (is_valgrinds(reader, &rest)) {
+            if (syntax_is_switch(rest, record))
+                return true;
+            continue;
+        }
+        if (syntax_is_blank(line->text))
+            continue;
+        const char *fault = reader->format == TRACE_LACKEY ? syntax_lackey(line->text, record)
+                                                           : syntax_din(line->text, record, &rest);
+        if (fault && skip_title(reader))
+            continue;
+        if (!fault && line->is_continued)
+            fault = "it is too long";
+        if (!fault && line->lacks_end && reader->is_from_valgrind)
+            fault = "Valgrind ends every line, so a part of this one may be lost";
+        if (fault)
+            return refuse(reader, fault, error);
+        if (!syntax_is_blank(rest))
+            pass_over(reader, &reader->remarks);
+        reader->has_last_words = false;
+        if (record->kind != RECORD_CONTROL)
+            return true;
+        pass_over(reader, &reader->controls);
+    }
+    return false;
+}
+
+/* As the end of "1,024". */
+static bool is_digit_group(Text line, Text word)
+{
+    return word.end - word.start == 3 && word.start - line.start >= 2 && word.start[0] == '0' &&
+           word.start[-1] == ',' && g_ascii_isdigit(word.start[-2]) &&
+           (word.start - line.start < 4 || word.start[-4] != '0');
+}
+
+static const char *parse_listed(const TraceReader *reader, Text word, uint64_t *address)
+{
+    enum { SAME_IN_BOTH_BASES = 9 };
+    const char *fault = syntax_address(word, reader->format == TRACE_HEX, address);
+    if (fault)
+        return fault;
+    if (reader->needs_prefix && *address > SAME_IN_BOTH_BASES &&
+        syntax_spelling(word) == SPELLING_DIGITS)
+        return "0x is lacking, so it may be decimal; if all is hexadecimal, say so with "
+               "--trace-format hex";
+    if (reader->format == TRACE_DEC && is_digit_group(reader->line.text, word))
+        return "the comma may group thousands; write each address without any";
+    return NULL;
+}
+
+static bool next_listed(TraceReader *reader, Record *record, GError **error)
+{
+    Text word;
+    while (!syntax_take_word(&reader->rest, &word)) {
+        if (!lines_next(&reader->cutter, &reader->line, error))
+            return false;
+        if (skip_title(reader))
+            continue;
+        reader->rest = reader->line.text;
+        if (reader->records == 0 && reader->header_cells > 1 &&
+            count_cells(reader->rest) == reader->header_cells)
+            return refuse(reader,
+                          "it is a row of a table; keep only the column of addresses, or put # "
+                          "before the header if all are addresses",
+                          error);
+    }
+    *record = (Record){.kind = RECORD_READ};
+    const char *fault = parse_listed(reader, word, &record->address);
+    return !fault || refuse_word(reader, word, fault, error);
+}
+
+static void refuse_empty(const TraceReader *reader, GError **error)
+{
+    if (reader->records > 0 || reader->controls.count > 0)
+        (void)FAIL(error, "has no reads or writes of data; instruction fetches are not simulated");
+    else if (reader->is_from_valgrind)
+        (void)FAIL(error, "is empty but for Valgrind's messages; record it with "
+                          "--tool=lackey --trace-mem=yes");
+    else
+        (void)FAIL(error, "is empty%s", reader->line.number > 0 ? ": it has no addresses" : "");
+}
+
+bool trace_reader_next(TraceReader *reader, Record *record, GError **error)
+{
+    GError *fault = NULL;
+    const bool has_record = (reader->is_open || open_input(reader, &fault)) &&
+                            (reader->format == TRACE_U64   ? next_word(reader, record, &fault)
+                             : reader->format >= TRACE_HEX ? next_listed(reader, record, &fault)
+                                                           : next_labelled(reader, record, &fault));
+    if (has_record) {
+        reader->records += record->kind != RECORD_THREAD;
+        reader->accesses += record->kind <= RECORD_MODIFY;
+        return true;
+    }
+    if (!fault && reader->accesses == 0)
+        refuse_empty(reader, &fault);
+    if (fault)
+        g_propagate_prefixed_error(error, fault, "%s ", reader->name);
+    return false;
+}
+
+bool trace_reader_is_at_edge(const TraceReader *reader)
+{
+    return reader->line.lacks_end;
+}
+
+static void warn_of(const TraceReader *reader, Passed passed, const char *what, GPtrArray *warnings)
+{
+    if (passed.count > 0)
+        g_ptr_array_add(warnings,
+                        g_strdup_printf("%s: %" PRIu64 " line%s of %s, from line %" PRIu64, what,
+                                        passed.count, passed.count == 1 ? "" : "s", reader->name,
+                                        passed.first));
+}
+
+bool trace_reader_warn(const TraceReader *reader, GPtrArray *warnings)
+{
+    for (uint32_t i = 0; i < reader->titles->len; i++)
+        g_ptr_array_add(warnings, g_strdup(reader->titles->pdata[i]));
+    warn_of(reader, reader->remarks, "what follows a din record was skipped as a comment",
+            warnings);
+    warn_of(reader, reader->controls, "copy-backs, flushes and invalidations are not simulated",
+            warnings);
+    return reader->controls.count == 0;
+}
+
+const char *trace_reader_last_words(const TraceReader *reader)
+{
+    return reader->has_last_words ? reader->last_words->str : NULL;
+}

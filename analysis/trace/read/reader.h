@@ -1,0 +1,29 @@
+/* Reads a trace of any format, compression and encoding as a stream of records. Its memory does not
+ * grow with the trace. docs/traces.md describes the formats. */
+#pragma once
+
+#include "trace/read/input.h"
+#include "trace/read/record.h"
+
+typedef struct TraceReader TraceReader;
+
+/* The value of --trace-format. */
+const char *trace_format_name(TraceFormat format);
+
+/* Takes over the input. `name` is for messages. With TRACE_UNKNOWN, the content decides. */
+TraceReader *trace_reader_new(Input *input, const char *name, TraceFormat format);
+void trace_reader_free(TraceReader *reader);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(TraceReader, trace_reader_free)
+
+/* Returns false at the end, and after an error. A trace without any access is an error. */
+bool trace_reader_next(TraceReader *reader, Record *record, GError **error);
+
+/* Whether the last record came from a line without an end, and so may have been cut. */
+bool trace_reader_is_at_edge(const TraceReader *reader);
+
+/* Adds a sentence on each thing that was passed over. Returns false if the counts lack something
+ * because of it. */
+bool trace_reader_warn(const TraceReader *reader, GPtrArray *warnings);
+
+/* What Valgrind has said since the last record, as lines; NULL if it has not spoken. */
+const char *trace_reader_last_words(const TraceReader *reader);

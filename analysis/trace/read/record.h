@@ -1,0 +1,32 @@
+/* What every trace format is read into. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef enum {
+    TRACE_UNKNOWN,
+    TRACE_LACKEY,
+    TRACE_DIN,
+    TRACE_HEX,
+    TRACE_DEC,
+    TRACE_U64,
+    TRACE_FORMAT_COUNT
+} TraceFormat;
+
+typedef enum {
+    RECORD_READ,
+    RECORD_WRITE,
+    RECORD_MODIFY,      /* a read, then a write */
+    RECORD_INSTRUCTION, /* it makes the accesses that follow */
+    RECORD_THREAD,      /* the thread whose number is `address` runs from here on */
+    RECORD_CONTROL,     /* Dinero's copy-back or invalidation; the reader only counts these */
+} RecordKind;
+
+enum { RECORD_MAX_SIZE = 1 << 16, RECORD_MAX_THREAD = 1 << 16 };
+
+typedef struct {
+    uint64_t address;
+    uint32_t size; /* 0 if the trace does not say. No record reaches past the last address */
+    RecordKind kind;
+} Record;

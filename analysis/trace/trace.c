@@ -1,0 +1,321 @@
+/* Reads the program and the trace, feeds the engine, and says what the findings lack. */
+#include "trace/trace.h"
+
+#include "trace/feeder.h"
+#include "trace/lackey.h"
+#include "trace/read/reader.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+enum { CHECK_RECORDS = 1 << 14 };
+
+struct TraceAnalysis {
+    const TraceRequest *request;
+    Monitor *monitor;
+    Catalog *catalog;
+    Binary *binary;
+    TracedProgram program; /* its binary is NULL unless there is debug info */
+    Setup *setup;
+    Feeder *feeder;
+    uint64_t records;
+    GPtrArray *warnings;
+    Findings findings;
+};
+
+static G_GNUC_PRINTF(2, 3) void warn(TraceAnalysis *analysis, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    g_ptr_array_add(analysis->warnings, g_strdup_vprintf(format, arguments));
+    va_end(arguments);
+}
+
+static const char *name_of(const TraceRequest *request)
+{
+    return !request->path                    ? "Valgrind's trace"
+           : g_str_equal(request->path, "-") ? "standard input"
+                                             : request->path;
+}
+
+static bool read_program(TraceAnalysis *analysis, GError **error)
+{
+    const char *path = analysis->request->program;
+    if (access(path, R_OK) != 0)
+        return FAIL(error, "cannot read %s: %s", path, g_strerror(errno));
+    if (!section_read_layout(path, &analysis->program.layout))
+        return FAIL(error, "%s is not a 64-bit ELF program, or is damaged", path);
+    analysis->binary = binary_read(path, error);
+    if (!analysis->binary)
+        return false;
+    if (analysis->binary->rows->len > 0)
+        analysis->program.binary = analysis->binary;
+    else
+        warn(analysis,
+             "%s has no debug info, so the references are instruction addresses; to see its "
+             "source, build it with -g and do not strip it, or put its debug file beside it",
+             path);
+    return true;
+}
+
+static bool check_function(TraceAnalysis *analysis, GError **error)
+{
+    const Binary *binary = analysis->program.binary;
+    if (!analysis->request->question.function)
+        return true;
+    if (!binary)
+        return FAIL(error, "--function needs the program's debug info; build it with -g%s",
+                    analysis->request->program ? "" : ", and name it with --binary");
+    if (!analysis->program.layout.is_x86)
+        return FAIL(error, "--function: calls can be followed only in traces of x86-64 programs");
+    for (uint32_t i = 0; i < binary->ranges->len; i++) {
+        const uint32_t function = g_array_index(binary->ranges, CodeRange, i).function;
+        catalog_add_scope(
+            analysis->catalog,
+            (CatalogScope){.function = g_array_index(binary->functions, Function, function).name});
+    }
+    return setup_check_function(analysis->catalog, &analysis->request->question, error);
+}
+
+static bool prepare(TraceAnalysis *analysis, GError **error)
+{
+    const TraceRequest *request = analysis->request;
+    catalog_add_source_folders(analysis->catalog, request->source_folders);
+    if ((!request->path && !lackey_check(request->program, error)) ||
+        (request->program && !read_program(analysis, error)) || !check_function(analysis, error))
+        return false;
+    Question unwatched = request->question;
+    unwatched.function = NULL;
+    analysis->setup = setup_new(analysis->catalog, &unwatched, error);
+    if (!analysis->setup)
+        return false;
+    g_autofree char *base =
+        g_path_get_basename(request->program ? request->program : name_of(request));
+    g_autofree char *listing = g_strconcat(base, " (no source)", NULL);
+    analysis->feeder = feeder_new(
+        analysis->catalog, analysis->setup, catalog_intern(analysis->catalog, listing),
+        analysis->program.binary ? &analysis->program : NULL, request->question.function);
+    return true;
+}
+
+static bool should_go_on(const TraceAnalysis *analysis)
+{
+    const Engine *engine = analysis->setup->engine;
+    g_autofree char *activity =
+        g_strdup_printf("%s, %.1f million accesses; Ctrl-C shows them",
+                        analysis->request->path ? "reading" : "under Valgrind",
+                        (double)engine_progress(engine) / 1e6);
+    analysis->monitor->progress(analysis->monitor, activity);
+    return !monitor_is_stopped(analysis->monitor) && !engine_has_failed(engine);
+}
+
+/* Ctrl-C also ends whatever writes the trace, so a cut after it is no error. */
+static bool consume(TraceAnalysis *analysis, TraceReader *reader, GError **error)
+{
+    g_autoptr(GError) fault = NULL;
+    for (Record record; trace_reader_next(reader, &record, &fault);) {
+        if (monitor_is_stopped(analysis->monitor) && trace_reader_is_at_edge(reader))
+            break;
+        feeder_take(analysis->feeder, record);
+        if (++analysis->records % CHECK_RECORDS == 0 && !should_go_on(analysis))
+            break;
+    }
+    analysis->findings.is_cut_short = monitor_is_stopped(analysis->monitor);
+    if (analysis->findings.is_cut_short) {
+        warn(analysis, "the analysis was interrupted; the report covers the accesses until then");
+    } else if (fault) {
+        g_propagate_error(error, g_steal_pointer(&fault));
+        return false;
+    }
+    analysis->findings.is_complete &= trace_reader_warn(reader, analysis->warnings);
+    return true;
+}
+
+static bool is_wanted(void *monitor)
+{
+    return !monitor_is_stopped(monitor);
+}
+
+static bool read_recorded(TraceAnalysis *analysis, GError **error)
+{
+    const TraceRequest *request = analysis->request;
+    const bool is_standard = g_str_equal(request->path, "-");
+    InputFile file = {is_standard ? STDIN_FILENO : open(request->path, O_RDONLY | O_CLOEXEC),
+                      is_wanted, analysis->monitor};
+    if (file.descriptor < 0)
+        return FAIL(error, "cannot read %s: %s", request->path, g_strerror(errno));
+    g_autoptr(TraceReader) reader =
+        trace_reader_new(input_of_file(&file), name_of(request), request->format);
+    const bool is_read = consume(analysis, reader, error);
+    if (!is_standard)
+        close(file.descriptor);
+    return is_read;
+}
+
+/* Valgrind always has a last word, unless the process is taken from it. */
+static void note_ending(TraceAnalysis *analysis, int status, const char *last_words)
+{
+    if (analysis->findings.is_cut_short)
+        return;
+    if (WIFSIGNALED(status)) {
+        const int number = WTERMSIG(status);
+        analysis->findings.is_cut_short = true;
+        warn(analysis,
+             "the program was killed by signal SIG%s (%s)%s; the report covers the accesses until "
+             "then",
+             sigabbrev_np(number) ? sigabbrev_np(number) : "RT", g_strsignal(number),
+             number == SIGILL ? ", perhaps at an instruction that Valgrind lacks, such as AVX-512's"
+                              : "");
+        return;
+    }
+    if (!last_words) {
+        analysis->findings.is_complete = false;
+        warn(analysis, "the trace ends before the program does, as after an exec; give reuseview "
+                       "the program that does the work");
+    }
+    if (WEXITSTATUS(status) != 0)
+        warn(analysis, "the program exited with status %d", WEXITSTATUS(status));
+}
+
+static bool run_under_lackey(TraceAnalysis *analysis, bool hides_debug_info, GError **error)
+{
+    const TraceRequest *request = analysis->request;
+    Lackey *lackey = lackey_start(request->program, request->arguments, request->output_to_stderr,
+                                  hides_debug_info, analysis->monitor, error);
+    if (!lackey)
+        return false;
+    g_autoptr(TraceReader) reader =
+        trace_reader_new(lackey_open(lackey), name_of(request), TRACE_LACKEY);
+    g_autoptr(GError) fault = NULL;
+    const bool is_read = consume(analysis, reader, &fault);
+    const int status =
+        lackey_finish(lackey, !is_read || engine_has_failed(analysis->setup->engine));
+    const char *last_words = trace_reader_last_words(reader);
+    /* Valgrind before 3.20 gives up on clang's DWARF 5, of which Lackey has no need. */
+    const bool is_choked = last_words && strstr(last_words, "debuginfo reader");
+    if (is_choked && analysis->records == 0 && !hides_debug_info)
+        return run_under_lackey(analysis, true, error);
+    if (is_choked)
+        return FAIL(error,
+                    "Valgrind cannot read the debug info of %s or of one of its libraries; "
+                    "build them with -gdwarf-4",
+                    request->program);
+    if (!is_read && analysis->records == 0) {
+        analysis->monitor->relay(analysis->monitor, last_words ? last_words : "");
+        return FAIL(error, "Valgrind could not run %s; build it again with CC=\"reuseview cc\"",
+                    request->program);
+    }
+    if (!is_read)
+        return FAIL(error, "%s", fault->message);
+    note_ending(analysis, status, last_words);
+    return true;
+}
+
+static bool run_plain(TraceAnalysis *analysis, GError **error)
+{
+    g_autofree char *name = g_strescape(analysis->request->program, NULL);
+    g_autofree char *note = g_strdup_printf(
+        "reuseview: %s was not built with reuseview cc, so it runs under Valgrind's Lackey. That "
+        "is "
+        "slow, about 5 microseconds an access; a build with CC=\"reuseview cc\" is far faster.\n",
+        name);
+    analysis->monitor->relay(analysis->monitor, note);
+    return run_under_lackey(analysis, false, error);
+}
+
+static bool check_program(TraceAnalysis *analysis, const FeederSummary *summary, GError **error)
+{
+    const TraceRequest *request = analysis->request;
+    if (!analysis->program.binary || !request->path || analysis->findings.is_cut_short)
+        return true;
+    if (request->question.function && !summary->has_instruction_sizes)
+        return FAIL(error,
+                    "--function needs instructions with their sizes, and %s has none; "
+                    "record it with Lackey",
+                    name_of(request));
+    if (!summary->has_instructions)
+        warn(analysis, "%s has no instruction addresses, so %s can give it no source positions",
+             name_of(request), request->program);
+    else if (summary->fit.agreeing == 0 || placement_is_refuted(summary->fit))
+        return FAIL(error,
+                    "the instructions in %s do not fit %s; name the very build that was traced, or "
+                    "leave out --binary",
+                    name_of(request), request->program);
+    return true;
+}
+
+/* A plain build records no checksums, so only the times can tell. */
+static void warn_of_newer_sources(TraceAnalysis *analysis)
+{
+    struct stat program;
+    struct stat source;
+    if (!analysis->program.binary || stat(analysis->request->program, &program) != 0)
+        return;
+    for (uint32_t i = 0; i < analysis->binary->files->len; i++) {
+        const char *path = analysis->binary->files->pdata[i];
+        if (source_is_system_header(path) || stat(path, &source) != 0 ||
+            source.st_mtime <= program.st_mtime)
+            continue;
+        g_autofree char *shown = source_display_path(path);
+        warn(analysis, "%s is newer than %s, so the arrows may point at the wrong lines", shown,
+             analysis->request->program);
+        return;
+    }
+}
+
+static bool conclude(TraceAnalysis *analysis, GError **error)
+{
+    const FeederSummary summary = feeder_finish(analysis->feeder);
+    Findings *findings = &analysis->findings;
+    findings->locality = setup_finish(analysis->setup, error);
+    if (!findings->locality || !check_program(analysis, &summary, error))
+        return false;
+    if (summary.has_too_many_references)
+        return FAIL(error,
+                    "%s has more than %d different instructions that access memory; "
+                    "analyse a part of it",
+                    name_of(analysis->request), EVENT_NO_ID);
+    warn_of_newer_sources(analysis);
+    findings->lacks_sizes = summary.lacks_sizes;
+    findings->is_complete &= !findings->is_cut_short;
+    return true;
+}
+
+TraceAnalysis *trace_analyse(const TraceRequest *request, Monitor *monitor, GError **error)
+{
+    g_autoptr(TraceAnalysis) analysis = g_new0(TraceAnalysis, 1);
+    analysis->request = request;
+    analysis->monitor = monitor;
+    analysis->catalog = catalog_new();
+    analysis->warnings = g_ptr_array_new_with_free_func(g_free);
+    analysis->findings = (Findings){.catalog = analysis->catalog,
+                                    .warnings = analysis->warnings,
+                                    .is_trace = true,
+                                    .is_complete = true};
+    const bool is_done =
+        prepare(analysis, error) &&
+        (request->path ? read_recorded(analysis, error) : run_plain(analysis, error)) &&
+        conclude(analysis, error);
+    return is_done ? g_steal_pointer(&analysis) : NULL;
+}
+
+void trace_free(TraceAnalysis *analysis)
+{
+    if (!analysis)
+        return;
+    feeder_free(analysis->feeder);
+    setup_free(analysis->setup);
+    binary_free(analysis->binary);
+    catalog_free(analysis->catalog);
+    g_ptr_array_unref(analysis->warnings);
+    g_free(analysis);
+}
+
+const Findings *trace_findings(const TraceAnalysis *analysis)
+{
+    return &analysis->findings;
+}
