@@ -54,6 +54,12 @@ static bool analyse_again(Session *session, GError **error)
                      "This is a saved report. To analyse again, start reuseview on the sources.");
         return true;
     }
+    const Options *options = session->job->options;
+    if (options->trace && !g_file_test(options->inputs->pdata[0], G_FILE_TEST_IS_REGULAR)) {
+        scene_notify(&session->browser->scene,
+                     "The trace is in no file, so it cannot be read again.");
+        return true;
+    }
     terminal_suspend(session->terminal);
     const bool input_is_spent =
         !isatty(STDIN_FILENO) &&
@@ -69,7 +75,7 @@ static bool analyse_again(Session *session, GError **error)
     browser_replace_report(session->browser, report);
     report_free(*session->report);
     *session->report = report;
-    if (input_is_spent)
+    if (input_is_spent && !options->trace)
         scene_notify(&session->browser->scene,
                      "Standard input is a pipe, so the program could not read it again.");
     return true;

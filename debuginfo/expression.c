@@ -329,9 +329,13 @@ bool expression_find(const Source *source, uint32_t line, uint32_t column, Expre
         return find_call(&window, expression);
     Extent extent;
     if (!is_gcc || hint.is_write || !find_assigned_value(&window, &extent)) {
-        if (is_gcc && !suits_gcc(&window, hint))
+        if ((is_gcc || hint.is_instruction) && !suits_gcc(&window, hint))
             return false;
         extent = around_anchor(&window, hint);
+        /* In `sum += a[i]`, the load at the operator is as likely that of the right side. */
+        if (hint.is_instruction && !hint.is_write && is_assignment(&window, window.anchor) &&
+            extent.first == extent.last)
+            return false;
     }
     const bool is_initializer = is(&window, window.anchor, "{");
     if (hint.is_write && (hint.is_copy || is_initializer) &&

@@ -23,7 +23,8 @@ typedef struct {
      * loads are placed at `a`, and this is 1 for `a[i]`. */
     uint32_t later_subscripts;
     bool is_write;
-    bool is_copy; /* a struct copy, memcpy or memset */
+    bool is_copy;        /* a struct copy, memcpy or memset */
+    bool is_instruction; /* in which a load may be folded into an operator, and have its position */
     PositionStyle style;
 } ExpressionHint;
 

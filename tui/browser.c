@@ -160,7 +160,8 @@ static Request request_edit(Browser *browser)
     uint32_t line = selected ? selected->line : 0;
     if (browser_view(browser->view)->locate)
         browser_view(browser->view)->locate(browser->states[browser->view], scene, &file, &line);
-    if (file != REPORT_NONE)
+    if (file != REPORT_NONE &&
+        !g_str_has_suffix(report_file(scene->report, file)->path, REPORT_LISTING))
         return (Request){REQUEST_EDIT, report_file(scene->report, file)->path, MAX(1, line)};
     scene_notify(scene, "There is no source line to edit here.");
     return (Request){0};

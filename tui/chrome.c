@@ -7,14 +7,21 @@
 
 enum { TABS_ROW = 1, TAB_PADDING = 4, FEWEST_ROWS = 6 };
 
-static const char *program_name(const Report *report)
+/* The file of the busiest reference, among those with a line if there are any. */
+static char *program_name(const Report *report)
 {
     const Reference *named = report->reference_count > 0 ? report->references : NULL;
-    for (uint32_t i = 0; i < report->reference_count; i++)
-        if (counts_accesses(&report->references[i].counts) > counts_accesses(&named->counts))
-            named = &report->references[i];
+    for (uint32_t i = 0; i < report->reference_count; i++) {
+        const Reference *other = &report->references[i];
+        if ((other->line > 0) != (named->line > 0)
+                ? other->line > 0
+                : counts_accesses(&other->counts) > counts_accesses(&named->counts))
+            named = other;
+    }
     const char *path = named ? report_file(report, named->file)->path : "";
-    return strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
+    const char *name = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
+    return g_strndup(
+        name, strlen(name) - (g_str_has_suffix(name, REPORT_LISTING) ? strlen(REPORT_LISTING) : 0));
 }
 
 /* On a narrow screen the program's own name goes first, then room between the parts. */
@@ -34,8 +41,9 @@ static void draw_summary(const Scene *scene, Pane pane)
         figure_count(counts_accesses(&report->counts)).text, gap, report->is_exact ? "" : "≈",
         figure_percent(ratio(counts_misses(&report->counts), counts_accesses(&report->counts)))
             .text);
+    g_autofree char *name = program_name(report);
     g_autofree char *subject =
-        g_strconcat(program_name(report), report->function ? " · " : NULL, report->function, NULL);
+        g_strconcat(name, report->function ? " · " : NULL, report->function, NULL);
     const int32_t room =
         pane.width - 1 - text_width(method) - text_width(figures) - 2 * text_width(gap);
     Pen pen = pen_at(pane, 1, 0);

@@ -32,7 +32,7 @@ typedef struct {
     const GArray *unanalysed;  /* or NULL */
     const Margins *margins;    /* NULL unless it was sampled */
     bool is_static;
-    bool is_trace;    /* its references without a line have no source file either */
+    bool is_trace;    /* the file of its references without a line is only a name */
     bool lacks_sizes; /* of accesses, so utilization is not known */
     bool is_estimated;
     bool is_complete;

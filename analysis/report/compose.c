@@ -55,13 +55,20 @@ static int compare_references(const void *left, const void *right, void *catalog
     return order ? order : compare_numbers(a->ordinal, b->ordinal);
 }
 
+static uint32_t file_of(Composer *composer, Position position)
+{
+    if (!composer->findings->is_trace || position.line > 0)
+        return composer_file(composer, position.file);
+    g_autofree char *listing = g_strconcat(position.file, REPORT_LISTING, NULL);
+    return report_need_file(composer->report, listing);
+}
+
 static Reference describe_reference(Composer *composer, uint32_t id)
 {
     Report *report = composer->report;
     const CatalogReference *entry = catalog_reference(composer->catalog, id);
-    const bool is_listed = composer->findings->is_trace && entry->position.line == 0;
-    Reference reference = {.file = is_listed ? report_need_file(report, entry->position.file)
-                                             : composer_file(composer, entry->position.file),
+
+    Reference reference = {.file = file_of(composer, entry->position),
                            .line = entry->position.line,
                            .column = entry->position.column,
                            .function = report_intern(report, entry->function),

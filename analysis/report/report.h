@@ -13,6 +13,9 @@
 /* Pairs with at least this share are drawn. */
 #define REPORT_DRAWN_SHARE 0.01
 
+/* Ends the name of the made-up file that lists a trace's references without a source. */
+#define REPORT_LISTING " (no source)"
+
 enum { REPORT_MAX_LEVELS = 6 };
 
 typedef struct {

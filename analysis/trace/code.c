@@ -88,19 +88,22 @@ Instruction *code_instruction(Code *code, uint64_t address, uint32_t size)
 /* All the copies that the optimizer has made of one load or store become one reference. */
 static uint32_t add_placed(Code *code, const CodePlace *place, bool is_called, bool is_write)
 {
+    /* Split DWARF leaves only the line table in the program, which names no compiler. */
+    const bool may_be_gccs = place->is_from_gcc || !*place->function;
     const PositionStyle style = source_is_fortran(place->position.file) ? POSITION_STATEMENT
                                 : is_called                             ? POSITION_CALL
-                                : place->is_from_gcc                    ? POSITION_GCC
+                                : may_be_gccs                           ? POSITION_GCC
                                                                         : POSITION_CLANG;
     const char *label = is_called ? "(library call)" : is_write ? "(store)" : "(load)";
-    return catalog_add_reference(code->catalog,
-                                 (CatalogReference){.position = place->position,
-                                                    .function = place->function,
-                                                    .function_line = place->declaration.line,
-                                                    .label = label,
-                                                    .hint = {.is_write = is_write, .style = style},
-                                                    .ordinal = is_called,
-                                                    .record = CATALOG_NONE});
+    return catalog_add_reference(
+        code->catalog,
+        (CatalogReference){.position = place->position,
+                           .function = place->function,
+                           .function_line = place->declaration.line,
+                           .label = label,
+                           .hint = {.is_write = is_write, .is_instruction = true, .style = style},
+                           .ordinal = is_called,
+                           .record = CATALOG_NONE});
 }
 
 static uint32_t add_listed(Code *code, const Instruction *instruction, bool is_called,

@@ -51,16 +51,18 @@ static void emit(Feeder *feeder, EventKind kind, uint32_t id, uint64_t address, 
         flush(feeder);
 }
 
-static void switch_thread(Feeder *feeder, uint64_t number)
+static void switch_thread(Feeder *feeder, uint64_t number, bool is_new)
 {
     Thread *thread = g_hash_table_lookup(feeder->threads, GSIZE_TO_POINTER(number));
     Engine *engine = feeder->setup->engine;
     if (feeder->thread)
         flush(feeder);
-    if (!thread) {
+    if (!thread || is_new) {
+        EngineThread *ended = thread ? thread->cache : NULL;
         thread = g_new0(Thread, 1);
         thread->cache = feeder->thread ? engine_start_thread(engine, feeder->thread->cache)
                                        : engine_start_process(engine);
+        engine_end_thread(engine, ended);
         g_hash_table_insert(feeder->threads, GSIZE_TO_POINTER(number), thread);
     }
     feeder->thread = thread;
@@ -88,7 +90,7 @@ Feeder *feeder_new(Catalog *catalog, Setup *setup, const char *listing,
     feeder->is_watching = function != NULL;
     feeder->code = code_new(catalog, listing, program, function);
     feeder->threads = g_hash_table_new_full(NULL, NULL, NULL, free_thread);
-    switch_thread(feeder, MAIN_THREAD);
+    switch_thread(feeder, MAIN_THREAD, true);
     if (program && program->layout.is_movable)
         feeder->waiting = g_array_new(FALSE, FALSE, sizeof(Record));
     else if (program)
@@ -129,8 +131,8 @@ static void feed_access(Feeder *feeder, Record record)
 
 static void feed_record(Feeder *feeder, Record record)
 {
-    if (record.kind == RECORD_THREAD) {
-        switch_thread(feeder, record.address);
+    if (record.kind == RECORD_THREAD || record.kind == RECORD_NEW_THREAD) {
+        switch_thread(feeder, record.address, record.kind == RECORD_NEW_THREAD);
         return;
     }
     if (feeder->program && feeder->program->layout.is_x86)

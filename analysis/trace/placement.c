@@ -117,8 +117,8 @@ static void consider_all(Search *search)
 bool placement_find(const Binary *binary, const ElfLayout *layout, const GArray *records,
                     uint64_t *bias)
 {
-    /* Valgrind's; Linux's without randomization, on x86-64 and on AArch64; and none. */
-    static const uint64_t usual[] = {0x108000, 0x555555554000, 0xAAAAAAAA0000, 0};
+    /* Valgrind's two; Linux's without randomization, on x86-64 and on AArch64; and none. */
+    static const uint64_t usual[] = {0x108000, 0x4000000, 0x555555554000, 0xAAAAAAAA0000, 0};
     g_autoptr(GArray) instructions = list_instructions(records);
     Search search = {binary, layout, instructions, 0, 0};
     for (size_t i = 0; i < G_N_ELEMENTS(usual); i++)

@@ -95,9 +95,9 @@ static bool prepare(TraceAnalysis *analysis, GError **error)
         return false;
     g_autofree char *base =
         g_path_get_basename(request->program ? request->program : name_of(request));
-    g_autofree char *listing = g_strconcat(base, " (no source)", NULL);
+
     analysis->feeder = feeder_new(
-        analysis->catalog, analysis->setup, catalog_intern(analysis->catalog, listing),
+        analysis->catalog, analysis->setup, catalog_intern(analysis->catalog, base),
         analysis->program.binary ? &analysis->program : NULL, request->question.function);
     return true;
 }
@@ -151,13 +151,18 @@ static bool read_recorded(TraceAnalysis *analysis, GError **error)
     g_autoptr(TraceReader) reader =
         trace_reader_new(input_of_file(&file), name_of(request), request->format);
     const bool is_read = consume(analysis, reader, error);
+    if (is_read && !analysis->findings.is_cut_short && trace_reader_stops_early(reader)) {
+        analysis->findings.is_complete = false;
+        warn(analysis,
+             "%s is truncated, or its program called exec: Valgrind's closing lines are missing",
+             name_of(request));
+    }
     if (!is_standard)
         close(file.descriptor);
     return is_read;
 }
 
-/* Valgrind always has a last word, unless the process is taken from it. */
-static void note_ending(TraceAnalysis *analysis, int status, const char *last_words)
+static void note_ending(TraceAnalysis *analysis, int status, bool stops_early)
 {
     if (analysis->findings.is_cut_short)
         return;
@@ -172,7 +177,7 @@ static void note_ending(TraceAnalysis *analysis, int status, const char *last_wo
                               : "");
         return;
     }
-    if (!last_words) {
+    if (stops_early) {
         analysis->findings.is_complete = false;
         warn(analysis, "the trace ends before the program does, as after an exec; give reuseview "
                        "the program that does the work");
@@ -195,7 +200,7 @@ static bool run_under_lackey(TraceAnalysis *analysis, bool hides_debug_info, GEr
     const int status =
         lackey_finish(lackey, !is_read || engine_has_failed(analysis->setup->engine));
     const char *last_words = trace_reader_last_words(reader);
-    /* Valgrind before 3.20 gives up on clang's DWARF 5, of which Lackey has no need. */
+    /* Valgrind 3.19 gives up on clang's DWARF 5, of which Lackey has no need. */
     const bool is_choked = last_words && strstr(last_words, "debuginfo reader");
     if (is_choked && analysis->records == 0 && !hides_debug_info)
         return run_under_lackey(analysis, true, error);
@@ -211,18 +216,18 @@ static bool run_under_lackey(TraceAnalysis *analysis, bool hides_debug_info, GEr
     }
     if (!is_read)
         return FAIL(error, "%s", fault->message);
-    note_ending(analysis, status, last_words);
+    note_ending(analysis, status, trace_reader_stops_early(reader));
     return true;
 }
 
 static bool run_plain(TraceAnalysis *analysis, GError **error)
 {
-    g_autofree char *name = g_strescape(analysis->request->program, NULL);
+
     g_autofree char *note = g_strdup_printf(
         "reuseview: %s was not built with reuseview cc, so it runs under Valgrind's Lackey. That "
         "is "
         "slow, about 5 microseconds an access; a build with CC=\"reuseview cc\" is far faster.\n",
-        name);
+        analysis->request->program);
     analysis->monitor->relay(analysis->monitor, note);
     return run_under_lackey(analysis, false, error);
 }
@@ -230,8 +235,14 @@ static bool run_plain(TraceAnalysis *analysis, GError **error)
 static bool check_program(TraceAnalysis *analysis, const FeederSummary *summary, GError **error)
 {
     const TraceRequest *request = analysis->request;
-    if (!analysis->program.binary || !request->path || analysis->findings.is_cut_short)
+    if (!analysis->program.binary || analysis->findings.is_cut_short)
         return true;
+    if (!request->path) {
+        if (summary->fit.agreeing == 0)
+            warn(analysis, "none of the code that %s has debug info for was seen to run",
+                 request->program);
+        return true;
+    }
     if (request->question.function && !summary->has_instruction_sizes)
         return FAIL(error,
                     "--function needs instructions with their sizes, and %s has none; "

@@ -53,6 +53,8 @@ test_plain_programs() {
     "$clang" -gdwarf-5 -O1 -fno-pie -no-pie other.c program.c -o program
     analyse program
     expect_arrow
+    # The load is folded into the addition, but `total` lives in a register.
+    expect_json '[ref("total")]' '[]'
 }
 
 # shift_code BIAS: moves the addresses from where Valgrind has put the program.
@@ -71,6 +73,10 @@ test_recorded_traces() {
     analyse --trace trace --binary program
     expect_arrow
     expect_json .totals "$totals"
+    head -n 1000 trace >start
+    analyse --trace start
+    expect_text err "start is truncated"
+    expect_json .complete false
     shift_code 5612ab >moved
     analyse --trace moved --binary program
     expect_arrow
@@ -137,11 +143,12 @@ test_each_thread_has_a_cache() {
 #include <pthread.h>
 _Alignas(64) volatile long data[100][8];
 void *work(void *unused) { for (int i = 0; i < 100; i++) data[i][0] = i; return unused; }
-int main(void) { pthread_t other; work(0); pthread_create(&other, 0, work, 0); pthread_join(other, 0); }
+void spawn(void) { pthread_t other; pthread_create(&other, 0, work, 0); pthread_join(other, 0); }
+int main(void) { work(0); spawn(); spawn(); }
 END
     gcc -g -O1 -pthread threads.c -o threads
     analyse ./threads
-    expect_json '[.totals.threads, object("data").misses.cold]' '[2,200]'
+    expect_json '[.totals.threads, object("data").misses.cold]' '[3,300]'
 }
 
 test_endings() {

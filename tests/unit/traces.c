@@ -15,7 +15,7 @@ static char *describe(const char *bytes, size_t length, size_t piece, TraceForma
     GString *text = g_string_new(NULL);
     for (uint32_t i = 0; i < records->len; i++) {
         const Record record = g_array_index(records, Record, i);
-        g_string_append_printf(text, "%s%c%" PRIx64 ",%u", i > 0 ? " " : "", "rwmit"[record.kind],
+        g_string_append_printf(text, "%s%c%" PRIx64 ",%u", i > 0 ? " " : "", "rwmitn"[record.kind],
                                record.address, record.size);
     }
     return g_string_free(text, FALSE);
@@ -69,7 +69,10 @@ TEST(din)
                 "i400,3 r10,16 w20,4 r30,1");
     assert_refused("0 10\n1 20\n", TRACE_UNKNOWN,
                    "--trace-format din, --trace-format hex or --trace-format dec");
-    assert_refused("0 4 8 c\n", TRACE_UNKNOWN, "--trace-format din or --trace-format hex");
+    assert_refused("0,1a\n1,2b\n", TRACE_UNKNOWN, "--trace-format din or --trace-format hex");
+    assert_read("0 4 8 c", "r0,0 r4,0 r8,0 rc,0");
+    assert_read("0,4,c", "r0,0 r4,0 rc,0");
+    assert_refused("0 1a 4\n", TRACE_UNKNOWN, "--trace-format din or --trace-format hex");
     assert_refused("0 1a\n1 2b\n7 3c\n0 4d\n", TRACE_UNKNOWN, "line 3, '7 3c'");
     assert_refused("0 10\n1", TRACE_DIN, "is truncated in line 2");
 }
@@ -83,6 +86,7 @@ TEST(typed_lists)
         "1a\rb0\r10\r",
         "\xEF\xBB\xBF# mine\n\n1a; # first\n,,\n\"b0\",\xC2\xA0 10,\n",
         "Trace 2\naddress\n1a\nb0\n10\n",
+        "Cache lab: 64 B, 2 ways, 16 sets\n-----\n1a b0 10\n",
         "[0x1a, 0xb0, 0x10]",
     };
     static const char *const encodings[] = {"UTF-8", "UTF-16", "UTF-16LE", "UTF-16BE"};
@@ -106,6 +110,10 @@ TEST(bad_lists)
     assert_refused("1a\r\n\r\n2b oops\r\n", TRACE_UNKNOWN, "line 3, '2b oops': at 'oops'");
     assert_refused("address,size\n0x10,4\n", TRACE_UNKNOWN, "a row of a table");
     assert_refused("-16\n32\n", TRACE_DEC, "line 1");
+    assert_refused("\"4,128\"\n", TRACE_DEC, "thousands");
+    assert_refused("#N/A\n16\n", TRACE_DEC, "line 1, '#N/A'");
+    assert_refused("１６\n16\n", TRACE_DEC, "line 1");
+    assert_refused("16\n32 Ряд\n", TRACE_DEC, "at 'Ряд'");
     assert_refused("1,024\n", TRACE_DEC, "thousands");
     assert_refused("18446744073709551616\n", TRACE_DEC, "more than 64 bits");
     assert_refused("0x10\n0x", TRACE_UNKNOWN, "is truncated in line 2");

@@ -27,6 +27,18 @@ static size_t whole_words(const char *bytes, size_t length)
     return length;
 }
 
+/* What a spreadsheet puts in place of a value is no comment. */
+static const char *find_comment(const char *bytes, size_t length)
+{
+    static const char *const faults[] = {"#N/A", "#DIV/0!", "#NAME?", "#NUM!", "#REF!", "#VALUE!"};
+    const char *mark = memchr(bytes, '#', length);
+    for (size_t i = 0; mark && i < G_N_ELEMENTS(faults); i++)
+        if (strlen(faults[i]) <= (size_t)(bytes + length - mark) &&
+            memcmp(mark, faults[i], strlen(faults[i])) == 0)
+            return NULL;
+    return mark;
+}
+
 bool lines_next(LineCutter *cutter, TextLine *line, GError **error)
 {
     Input *input = cutter->input;
@@ -40,7 +52,7 @@ bool lines_next(LineCutter *cutter, TextLine *line, GError **error)
     const bool has_end = length < input->length;
     if (!has_end && !input->has_ended)
         length = whole_words(input->bytes, length);
-    const char *comment = cutter->is_in_comment ? input->bytes : memchr(input->bytes, '#', length);
+    const char *comment = cutter->is_in_comment ? input->bytes : find_comment(input->bytes, length);
     cutter->number += !cutter->is_midway;
     *line = (TextLine){{input->bytes, comment ? comment : input->bytes + length},
                        cutter->number,

@@ -30,7 +30,7 @@ struct TraceReader {
     uint32_t header_cells; /* of the last title */
     Passed remarks, controls;
     GString *last_words;
-    bool is_from_valgrind, has_last_words;
+    bool is_from_valgrind, has_banner, has_last_words;
 };
 
 const char *trace_format_name(TraceFormat format)
@@ -153,6 +153,7 @@ static bool is_valgrinds(TraceReader *reader, Text *message)
         g_string_append_printf(reader->last_words, "%s\n", shown);
         reader->has_last_words = true;
     }
+    reader->has_banner |= g_str_has_prefix(shown, "Using Valgrind-");
     reader->is_from_valgrind = true;
     return true;
 }
@@ -189,12 +190,18 @@ static bool next_labelled(TraceReader *reader, Record *record, GError **error)
     return false;
 }
 
-/* As the end of "1,024". */
+/* As the end of 1,024 or of "4,128" in quotes; 008,016 is rather a list of one width. */
 static bool is_digit_group(Text line, Text word)
 {
-    return word.end - word.start == 3 && word.start - line.start >= 2 && word.start[0] == '0' &&
-           word.start[-1] == ',' && g_ascii_isdigit(word.start[-2]) &&
-           (word.start - line.start < 4 || word.start[-4] != '0');
+    const ptrdiff_t before = word.start - line.start;
+    if (word.end - word.start != 3 || before < 2 || word.start[-1] != ',' ||
+        !g_ascii_isdigit(word.start[-2]))
+        return false;
+    const char *number = word.start - 1;
+    while (number > line.start && g_ascii_isdigit(number[-1]))
+        number--;
+    const bool is_quoted = word.end < line.end && *word.end == '"';
+    return word.start - 1 - number <= 3 && *number != '0' && (*word.start == '0' || is_quoted);
 }
 
 static const char *parse_listed(const TraceReader *reader, Text word, uint64_t *address)
@@ -252,7 +259,7 @@ bool trace_reader_next(TraceReader *reader, Record *record, GError **error)
                              : reader->format >= TRACE_HEX ? next_listed(reader, record, &fault)
                                                            : next_labelled(reader, record, &fault));
     if (has_record) {
-        reader->records += record->kind != RECORD_THREAD;
+        reader->records += record->kind <= RECORD_INSTRUCTION;
         reader->accesses += record->kind <= RECORD_MODIFY;
         return true;
     }
@@ -286,6 +293,11 @@ bool trace_reader_warn(const TraceReader *reader, GPtrArray *warnings)
     warn_of(reader, reader->controls, "copy-backs, flushes and invalidations are not simulated",
             warnings);
     return reader->controls.count == 0;
+}
+
+bool trace_reader_stops_early(const TraceReader *reader)
+{
+    return reader->has_banner && !reader->has_last_words;
 }
 
 const char *trace_reader_last_words(const TraceReader *reader)

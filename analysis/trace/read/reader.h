@@ -25,5 +25,8 @@ bool trace_reader_is_at_edge(const TraceReader *reader);
  * because of it. */
 bool trace_reader_warn(const TraceReader *reader, GPtrArray *warnings);
 
+/* Whether the trace has Valgrind's opening lines but not its closing ones. */
+bool trace_reader_stops_early(const TraceReader *reader);
+
 /* What Valgrind has said since the last record, as lines; NULL if it has not spoken. */
 const char *trace_reader_last_words(const TraceReader *reader);

@@ -12,7 +12,7 @@ typedef struct {
     uint64_t lackey;
     uint64_t din;
     uint64_t lettered_din; /* with a label that no list has */
-    uint64_t long_din;     /* with more numbers after the record, as in a list */
+    uint64_t doubtful_din; /* with a comma or one more number, as in a list */
     uint64_t spellings[SPELLING_COUNT];
 } Votes;
 
@@ -22,6 +22,21 @@ static bool has_lackeys_shape(Text line, char label)
     return label == 'l' || label == 's' ||
            ((label == 'i' || label == 'm') &&
             memchr(line.start, ',', (size_t)(line.end - line.start)));
+}
+
+/* A list's line may start like a record. Some variants of din have one more number, but no two. */
+static void vote_for_din(Votes *votes, Text record, Text rest, char label)
+{
+    uint32_t numbers = 0;
+    for (Text word; syntax_take_word(&rest, &word) && syntax_spelling(word) != SPELLING_OTHER;)
+        numbers++;
+    const bool is_lettered = !g_ascii_isxdigit(label);
+    const bool has_comma = memchr(record.start, ',', (size_t)(record.end - record.start));
+    if (!is_lettered && numbers + has_comma > 1)
+        return;
+    votes->din++;
+    votes->lettered_din += is_lettered;
+    votes->doubtful_din += numbers > 0 || has_comma;
 }
 
 static void vote(Votes *votes, Text line)
@@ -40,15 +55,10 @@ static void vote(Votes *votes, Text line)
     if (!is_din && syntax_is_title(line))
         return;
     votes->lines++;
-    if (has_lackeys_shape(line, label)) {
+    if (has_lackeys_shape(line, label))
         votes->lackey++;
-    } else if (is_din && (!g_ascii_isxdigit(label) ||
-                          !memchr(line.start, ',', (size_t)(rest.start - line.start)))) {
-        votes->din++;
-        votes->lettered_din += !g_ascii_isxdigit(label);
-        votes->long_din +=
-            syntax_take_word(&rest, &word) && syntax_spelling(word) != SPELLING_OTHER;
-    }
+    else if (is_din)
+        vote_for_din(votes, (Text){line.start, rest.start}, rest, label);
     while (syntax_take_word(&line, &word))
         votes->spellings[syntax_spelling(word)]++;
 }
@@ -69,7 +79,7 @@ static bool choose(const Votes *votes, TraceFormat *format, GError **error)
     const bool fits_din = votes->din > 0 && 2 * votes->din >= votes->lines;
     if (votes->valgrind > 0 || (votes->lackey > 0 && 2 * votes->lackey >= votes->lines))
         *format = TRACE_LACKEY;
-    else if (fits_din && (votes->lettered_din > 0 || (is_hex && votes->long_din == 0)))
+    else if (fits_din && (votes->lettered_din > 0 || (is_hex && votes->doubtful_din == 0)))
         *format = TRACE_DIN;
     else if (fits_din)
         return FAIL(error,

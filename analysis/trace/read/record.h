@@ -20,6 +20,7 @@ typedef enum {
     RECORD_MODIFY,      /* a read, then a write */
     RECORD_INSTRUCTION, /* it makes the accesses that follow */
     RECORD_THREAD,      /* the thread whose number is `address` runs from here on */
+    RECORD_NEW_THREAD,  /* likewise; a thread that had the number before has ended */
     RECORD_CONTROL,     /* Dinero's copy-back or invalidation; the reader only counts these */
 } RecordKind;
 

@@ -29,13 +29,22 @@ static size_t separator_length(Text text)
     return take(&text, "\xC2\xA0") ? 2 : byte == 0xA0;
 }
 
+/* A byte that is not UTF-8 counts as a character. */
+static size_t character_length(Text text)
+{
+    if ((uint8_t)*text.start < 0x80)
+        return 1;
+    const gunichar character = g_utf8_get_char_validated(text.start, text.end - text.start);
+    return g_unichar_validate(character) ? (size_t)g_unichar_to_utf8(character, NULL) : 1;
+}
+
 bool syntax_take_word(Text *text, Text *word)
 {
     while (text->start < text->end && separator_length(*text) > 0)
         text->start += separator_length(*text);
     word->start = text->start;
     while (text->start < text->end && separator_length(*text) == 0)
-        text->start++;
+        text->start += character_length(*text);
     word->end = text->start;
     return word->start < word->end;
 }
@@ -181,26 +190,41 @@ bool syntax_is_switch(Text message, Record *record)
         syntax_address(number, false, &record->address) || record->address > RECORD_MAX_THREAD)
         return false;
     skip_all(&message, "]: ");
-    return take(&message, "acquired lock");
+    if (!take(&message, "acquired lock"))
+        return false;
+    if (take(&message, " (thread_wrapper(starting"))
+        record->kind = RECORD_NEW_THREAD;
+    return true;
+}
+
+/* In any script, after any sign, or as a spreadsheet's error. */
+static bool starts_as_number(Text word)
+{
+    if (take(&word, "#"))
+        return true;
+    skip_all(&word, "+-$.");
+    if (word.start == word.end)
+        return false;
+    const gunichar first = g_utf8_get_char_validated(word.start, word.end - word.start);
+    return g_unichar_validate(first) && g_unichar_isdigit(first);
 }
 
 bool syntax_is_title(Text line)
 {
-    enum { MOST_NUMBERS = 3 };
+    enum { SPARE_NUMBERS = 2 };
     size_t words = 0;
     size_t others = 0;
     bool starts_with_word = false;
     bool has_address = false;
     for (Text word; syntax_take_word(&line, &word);) {
         const Spelling spelling = syntax_spelling(word);
-        Text digits = word;
-        skip_all(&digits, "+-$.");
-        const bool is_word = spelling == SPELLING_OTHER && length_of(word) > 1 &&
-                             (digits.start == digits.end || !g_ascii_isdigit(*digits.start));
+
+        const bool is_word =
+            spelling == SPELLING_OTHER && length_of(word) > 1 && !starts_as_number(word);
         starts_with_word |= is_word && words + others == 0;
         has_address |= spelling == SPELLING_PREFIXED;
         words += is_word;
         others += !is_word;
     }
-    return words > others || (starts_with_word && !has_address && others <= MOST_NUMBERS);
+    return words > others || (starts_with_word && !has_address && others <= words + SPARE_NUMBERS);
 }
