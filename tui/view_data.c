@@ -221,11 +221,10 @@ static int32_t draw_details(const Scene *scene, const DataObject *object, Pane p
     if (object->kind == OBJECT_OTHER) {
         sheet.y++;
         pen = next_row(&sheet);
-        pen_print(
-            &pen, ROLE_FAINT, "%s",
-            g_str_equal(scene->report->method, "trace")
-                ? "A trace names no data, except global variables with the program's debug info."
-                : "Literals, thread-local variables, and what libraries allocate or define.");
+        pen_print(&pen, ROLE_FAINT, "%s",
+                  g_str_equal(scene->report->method, "trace")
+                      ? "A trace names only global variables, and only with debug info."
+                      : "Literals, thread-local variables, and what libraries allocate or define.");
     }
     return sheet.y + top;
 }

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Programs built without the wrapper: run under Lackey, or named with --binary.
+# shellcheck disable=SC2016 # the variables in single quotes are jq's
 # shellcheck source=../support/harness.sh
 source "$(dirname "$0")/../support/harness.sh"
 
@@ -160,6 +161,7 @@ int main(int count, char **words) {
     printf("%s %c\n", words[2], getchar());
     if (*words[1] == 'c') raise(SIGABRT);
     if (*words[1] == 'e') execlp("true", "true", NULL);
+    if (*words[1] == 'w') for (fflush(stdout);;) getpid();
     return 7;
 }
 END
@@ -173,6 +175,14 @@ END
     analyse ./ends -- exec now
     expect_text err "as after an exec"
     expect_json .complete false
+
+    reuseview --json report.json ./ends -- wait begun >progress 2>err &
+    local analysis=$! status=0
+    await grep -aq begun progress
+    kill -TERM $analysis
+    wait $analysis || status=$?
+    expect_equal $status 3
+    expect_json '[.complete, .totals.accesses > 0]' '[false,true]'
 
     expect_error "arguments go after --" ./ends input.txt
     mkdir empty

@@ -10,7 +10,7 @@ test_instructions() {
     press e
     see 'no source line to edit'
     press 5
-    see 'A trace names no data'
+    see 'A trace names only global variables'
     press 6
     see 'writes 0x0, in cache line #1'
 }

@@ -50,6 +50,7 @@ bool lines_next(LineCutter *cutter, TextLine *line, GError **error)
     if (!find_end(input, &length, error) || input->length == 0)
         return false;
     const bool has_end = length < input->length;
+    cutter->follows_return = has_end && input->bytes[length] == '\r';
     if (!has_end && !input->has_ended)
         length = whole_words(input->bytes, length);
     const char *comment = cutter->is_in_comment ? input->bytes : find_comment(input->bytes, length);
@@ -64,7 +65,6 @@ bool lines_next(LineCutter *cutter, TextLine *line, GError **error)
         line->text.start += mark;
     cutter->is_midway = !has_end;
     cutter->is_in_comment = comment && !has_end;
-    cutter->follows_return = has_end && input->bytes[length] == '\r';
     input_take(input, length + has_end);
     return true;
 }
