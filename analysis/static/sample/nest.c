@@ -145,6 +145,7 @@ static void add_body(Builder *builder, Part *parent, const GPtrArray *body)
     for (uint32_t i = 0; i < body->len && !builder->is_too_deep; i++) {
         const Node *node = body->pdata[i];
         const Node *next = i + 1 < body->len ? body->pdata[i + 1] : NULL;
+        g_assert(node);
         if (node->body) {
             Part *loop = open_loop(builder, parent, node->guard, node->count);
             add_body(builder, loop, node->body);
