@@ -185,6 +185,19 @@ static void sum_up(StaticAnalysis *analysis)
     findings->is_complete = !doubts->has_gaps && catalog->omissions->len == 0;
 }
 
+/* Without its OpenMP directives, a program is the same loops in one thread. */
+static GPtrArray *drop_openmp(StaticAnalysis *analysis)
+{
+    const GPtrArray *flags = analysis->request->compiler_flags;
+    GPtrArray *kept = g_ptr_array_new();
+    for (uint32_t i = 0; i < flags->len; i++)
+        if (!g_str_has_prefix(flags->pdata[i], "-fopenmp"))
+            g_ptr_array_add(kept, flags->pdata[i]);
+    if (kept->len < flags->len)
+        warn(analysis, "OpenMP directives are ignored, so one thread does all the work");
+    return kept;
+}
+
 StaticAnalysis *static_analyse(const StaticRequest *request, Monitor *monitor, GError **error)
 {
     g_autoptr(StaticAnalysis) analysis = g_new(StaticAnalysis, 1);
@@ -193,7 +206,8 @@ StaticAnalysis *static_analyse(const StaticRequest *request, Monitor *monitor, G
                          .monitor = monitor,
                          .doubts = {g_ptr_array_new_with_free_func(g_free),
                                     g_array_new(FALSE, FALSE, sizeof(Unanalysed)), false, false}};
-    g_autoptr(Clang) clang = clang_new(request->compiler_flags, request->jobs, monitor, error);
+    g_autoptr(GPtrArray) flags = drop_openmp(analysis);
+    g_autoptr(Clang) clang = clang_new(flags, request->jobs, monitor, error);
     analysis->program = clang ? program_compile(clang, request->inputs, error) : NULL;
     if (!analysis->program ||
         !setup_check_function(analysis->program->catalog, &request->question, error))

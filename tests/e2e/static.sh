@@ -115,6 +115,29 @@ END
     expect_json '[.complete, .totals.accesses]' "[true,$((20000 + 4 * 3 * 20000 * 20000))]"
 }
 
+# One access in 600 is a long reuse.
+test_a_clamped_window_over_an_image() {
+    cat >blur.c <<'END'
+_Alignas(4096) unsigned char in[300][300][3], out[300][300][3];
+int main(void) {
+    __builtin_memset(in, 1, sizeof in);
+#pragma omp parallel for
+    for (int y = 0; y < 300; y++) for (int x = 0; x < 300; x++) for (int c = 0; c < 3; c++) {
+        int sum = 0;
+        for (int dy = -1; dy <= 1; dy++) for (int dx = -1; dx <= 1; dx++) {
+            int row = y + dy < 0 ? 0 : y + dy > 299 ? 299 : y + dy;
+            if (x + dx >= 0 && x + dx < 300) sum += in[row][x + dx][c];
+        }
+        out[y][x][c] = sum / 9;
+    }
+}
+END
+    expect_agreement blur.c
+    analyse blur.c --static -fopenmp
+    expect_text err 'OpenMP directives are ignored'
+    expect_json .totals "$(jq -c .totals run.json)"
+}
+
 # Listing 1 of Chen and others.
 test_bit_reversal() {
     cat >reverse.c <<'END'

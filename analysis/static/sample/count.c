@@ -123,25 +123,6 @@ static uint64_t find_cost(const Part *leaf)
     return 1 + terms / TERMS_IN_A_STEP;
 }
 
-/* Whether an expression is linear in the counters all over the box. */
-static bool is_linear(const Expr *expr, const Interval *box)
-{
-    for (const Term *term = expr->terms; term < expr->terms + expr->count; term++) {
-        const Atom *atom = term->atom;
-        const Interval range = atom_range(atom, box);
-        if (atom->kind == ATOM_COUNTER || range.low == range.high)
-            continue;
-        if (atom->kind != ATOM_MIN && atom->kind != ATOM_MAX)
-            return false;
-        const Interval a = expr_range(atom->operands[0], box);
-        const Interval b = expr_range(atom->operands[1], box);
-        if ((a.low < b.high && b.low < a.high) || !is_linear(atom->operands[0], box) ||
-            !is_linear(atom->operands[1], box))
-            return false;
-    }
-    return true;
-}
-
 typedef enum { SUMMAND_ZERO, SUMMAND_POLYNOMIAL, SUMMAND_IRREGULAR } Summand;
 
 static Summand classify(const Counting *counting, uint32_t level, Interval range)
@@ -162,7 +143,7 @@ static Summand classify(const Counting *counting, uint32_t level, Interval range
             return SUMMAND_ZERO;
         if (is_count)
             box[level + 1 + i / 2] = (Interval){0, values.high - 1};
-        if (is_count ? !is_linear(condition, box) : values.low != values.high)
+        if (is_count ? !expr_is_linear(condition, UINT32_MAX, box) : values.low != values.high)
             summand = SUMMAND_IRREGULAR;
     }
     return summand;

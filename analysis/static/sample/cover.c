@@ -81,6 +81,14 @@ static void descend(Walk *walk, uint32_t level)
         emit_box(walk);
 }
 
+static void add_side(Walk *walk, uint32_t level, Box outer, Side side)
+{
+    if (side.stride > 0 && side.count > 1)
+        walk->box.sides[walk->box.count++] = side;
+    descend(walk, level + 1);
+    walk->box = outer;
+}
+
 /* Takes the inner loops as they are at iteration `shape`, for the whole range. */
 static void walk_side(Walk *walk, uint32_t level, Interval range, int64_t shape)
 {
@@ -103,10 +111,70 @@ static void walk_side(Walk *walk, uint32_t level, Interval range, int64_t shape)
     } else {
         walk->box.shift += stride * ((stride < 0 ? range.high : range.low) - shape);
     }
-    if (side.stride > 0 && side.count > 1)
-        walk->box.sides[walk->box.count++] = side;
-    descend(walk, level + 1);
-    walk->box = outer;
+    add_side(walk, level, outer, side);
+}
+
+static bool is_settled(const Expr *guard, uint32_t level, const Interval *box)
+{
+    const Interval values =
+        guard && guard->levels >> level & 1 ? expr_range(guard, box) : (Interval){1, 1};
+    return values.low == values.high;
+}
+
+/* Away from its borders, a clamp or a test of the counter decides nothing. Such a range is a side
+ * like any other. Returns false if the range is not one. */
+static bool walk_settled(Walk *walk, uint32_t level, Interval range)
+{
+    const Part *leaf = walk->leaf;
+    Interval box[MAX_LEVELS];
+    for (uint32_t other = 0; other < leaf->depth; other++) {
+        const Part *loop = leaf->loops[other];
+        if (other > level && !is_settled(loop->guard, level, box))
+            return false;
+        box[other] = other < level ? (Interval){walk->at[other], walk->at[other]}
+                     : other == level
+                         ? range
+                         : (Interval){0, MAX(1, expr_range(loop->count, box).high) - 1};
+    }
+    if (!is_settled(leaf->guard, level, box) || !expr_is_linear(leaf->address, 1U << level, box))
+        return false;
+    for (uint32_t inner = level + 1; inner < leaf->depth; inner++)
+        walk->at[inner] = 0;
+    walk->at[level] = range.low + 1;
+    const int64_t second = expr_value(leaf->address, walk->at);
+    walk->at[level] = range.low;
+    const int64_t stride = second - expr_value(leaf->address, walk->at);
+    const Box outer = walk->box;
+    walk->box.shift += MIN(0, stride) * (range.high - range.low);
+    add_side(walk, level, outer, (Side){stride < 0 ? -stride : stride, range.high - range.low + 1});
+    return true;
+}
+
+static bool steers_counts(const Part *leaf, uint32_t level)
+{
+    for (uint32_t inner = level + 1; inner < leaf->depth; inner++)
+        if (leaf->loops[inner]->count->levels >> level & 1)
+            return true;
+    return false;
+}
+
+/* Covers the range without its first and last few iterations, if that is settled, and those singly.
+ */
+static bool walk_between_borders(Walk *walk, uint32_t level, Interval range)
+{
+    enum { BORDER = 4 };
+    if (range.high - range.low < BORDER || steers_counts(walk->leaf, level))
+        return false;
+    if (walk_settled(walk, level, range))
+        return true;
+    if (range.high - range.low < 3 * (int64_t)BORDER ||
+        !walk_settled(walk, level, (Interval){range.low + BORDER, range.high - BORDER}))
+        return false;
+    for (int64_t i = 0; i < BORDER; i++) {
+        walk_side(walk, level, (Interval){range.low + i, range.low + i}, range.low + i);
+        walk_side(walk, level, (Interval){range.high - i, range.high - i}, range.high - i);
+    }
+    return true;
 }
 
 /* Whether the counter only makes one inner loop longer or shorter. Its ends then cover it all. */
@@ -135,7 +203,7 @@ static void walk_range(Walk *walk, uint32_t level, Interval range)
     } else if (only_stretches(walk->leaf, level)) {
         walk_side(walk, level, (Interval){range.high, range.high}, range.high);
         walk_side(walk, level, (Interval){range.low, range.low}, range.low);
-    } else {
+    } else if (!walk_between_borders(walk, level, range)) {
         for (int64_t step = 0; step < steps && walk->result == COVER_DONE; step++) {
             const int64_t low = range.low + count / steps * step + MIN(step, count % steps);
             const Interval part = {low, low + count / steps - (step >= count % steps)};

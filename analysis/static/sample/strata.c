@@ -73,6 +73,25 @@ static double draw_point(const Population *population, uint32_t draw, Point *poi
     return part_happens(leaf, point->at) ? weight : 0;
 }
 
+/* Whether the iteration before reached the line one step later in a short inner loop, as a window
+ * that slides over an image does. */
+static bool slides(const Nest *nest, const Point *point, uint32_t level)
+{
+    const Part *leaf = point->leaf;
+    for (uint32_t inner = level + 1; point->at[level] > 0 && inner < leaf->depth; inner++) {
+        const Expr *count = leaf->loops[inner]->count;
+        if (!expr_is_constant(count) || count->constant >= LONG_LOOP ||
+            point->at[inner] + 1 >= count->constant)
+            continue;
+        Point before = *point;
+        before.at[level]--;
+        before.at[inner]++;
+        if (point_address(&before) >> nest->line_bits == point_address(point) >> nest->line_bits)
+            return true;
+    }
+    return false;
+}
+
 /* 1 + the innermost level at which the iteration before touches the same line, or 0. */
 static uint32_t find_repeating_level(const Nest *nest, Point *point)
 {
@@ -90,6 +109,9 @@ static uint32_t find_repeating_level(const Nest *nest, Point *point)
         if (before >> nest->line_bits == address >> nest->line_bits)
             return level + 1;
     }
+    for (uint32_t level = leaf->depth; level-- > 0;)
+        if (slides(nest, point, level))
+            return level + 1;
     return 0;
 }
 

@@ -163,3 +163,29 @@ Interval expr_range(const Expr *expr, const Interval *box)
         range = interval_add(range, term->factor, atom_range(term->atom, box));
     return range;
 }
+
+static bool atom_is_linear(const Atom *atom, uint32_t levels, const Interval *box)
+{
+    if (atom->kind == ATOM_COUNTER || !(atom->levels & levels))
+        return true;
+    const Interval range = atom_range(atom, box);
+    if (range.low == range.high)
+        return true;
+    if (atom->kind != ATOM_MIN && atom->kind != ATOM_MAX && atom->kind != ATOM_MODULO)
+        return false;
+    const Interval a = expr_range(atom->operands[0], box);
+    const Interval b = expr_range(atom->operands[1], box);
+    const bool is_settled = atom->kind == ATOM_MODULO
+                                ? floor_divide(a.low, b.low) == floor_divide(a.high, b.low)
+                                : a.low >= b.high || b.low >= a.high;
+    return is_settled && expr_is_linear(atom->operands[0], levels, box) &&
+           expr_is_linear(atom->operands[1], levels, box);
+}
+
+bool expr_is_linear(const Expr *expr, uint32_t levels, const Interval *box)
+{
+    for (const Term *term = expr->terms; term < expr->terms + expr->count; term++)
+        if (!atom_is_linear(term->atom, levels, box))
+            return false;
+    return true;
+}

@@ -26,6 +26,9 @@ static inline int64_t expr_value(const Expr *expr, const int64_t *point)
     return (int64_t)sum;
 }
 
+/* Whether it is linear all over the box, in the counters of a mask of levels. */
+bool expr_is_linear(const Expr *expr, uint32_t levels, const Interval *box);
+
 static inline int64_t floor_divide(int64_t number, int64_t divisor)
 {
     g_assert(divisor > 0);
