@@ -26,7 +26,7 @@ find_package(PNG REQUIRED)
 find_package(ZLIB REQUIRED)
 find_path(DWARF_INCLUDE_DIR libdwarf.h PATH_SUFFIXES libdwarf-2 libdwarf-0 libdwarf REQUIRED)
 find_library(DWARF_LIBRARY dwarf REQUIRED)
-find_program(LLVM_CONFIG llvm-config REQUIRED)
+set(LLVM_CONFIG llvm-config CACHE STRING "The name or path of the llvm-config to build with")
 foreach(question version includedir libfiles)
     execute_process(COMMAND ${LLVM_CONFIG} --link-shared --${question}
         OUTPUT_VARIABLE llvm_${question} OUTPUT_STRIP_TRAILING_WHITESPACE)
