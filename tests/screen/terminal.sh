@@ -96,6 +96,7 @@ expect_colors() {
     grep -qP -- "$3" colors || fail "no $3 with $1:"$'\n'"$(cat -v colors)"
     press q
     see 'status 0'
+    kill_panes
     term kill-session
 }
 
@@ -177,7 +178,7 @@ is_gone() {
 }
 
 test_a_closed_terminal_ends_it_even_without_a_hangup() {
-    settings="trap '' HUP;" browse "$saved"
+    settings="trap '' HUP; ASAN_OPTIONS=detect_leaks=0" browse "$saved"
     pid=$(browser_pid)
     term kill-server
     await is_gone "$pid"

@@ -7,7 +7,16 @@ term() {
     tmux -u -f /dev/null -S "$TMPDIR/../tmux" "$@"
 }
 
+# A hangup would do, but the SIGCONT that comes with it can leave LeakSanitizer spinning at the exit.
+kill_panes() {
+    local shell
+    for shell in $(term list-panes -a -F '#{pane_pid}' 2>/dev/null); do
+        pkill -KILL -s "$shell" -x reuseview || true
+    done
+}
+
 tidy_up() {
+    kill_panes
     term kill-server 2>/dev/null || true
 }
 
