@@ -127,6 +127,7 @@ static bool walk_settled(Walk *walk, uint32_t level, Interval range)
 {
     const Part *leaf = walk->leaf;
     Interval box[MAX_LEVELS];
+    g_assert(level < MAX_LEVELS);
     for (uint32_t other = 0; other < leaf->depth; other++) {
         const Part *loop = leaf->loops[other];
         if (other > level && !is_settled(loop->guard, level, box))
