@@ -13,7 +13,7 @@ static Catalog *make_catalog(const char *own_file)
     catalog_add_reference(catalog, (CatalogReference){.position = {own_file, 3, 5},
                                                       .function = "f",
                                                       .label = "x",
-                                                      .hint = {2, true, false, POSITION_CLANG},
+                                                      .hint = {2, true, .style = POSITION_CLANG},
                                                       .record = record,
                                                       .offset = 16});
     catalog_add_reference(catalog, (CatalogReference){.position = {"/shared\xE9.h", 7, 1},
