@@ -87,14 +87,6 @@ static bool is_twin_at(const Blocks *blocks, Block block, uint64_t start)
            block_object(other) == block_object(block);
 }
 
-/* How far apart glibc's malloc puts blocks of a size. */
-static uint64_t block_spacing(uint64_t size)
-{
-    enum { HEADER = 8, ALIGNMENT = 16, SMALLEST = 32 };
-    return size + HEADER <= SMALLEST ? SMALLEST
-                                     : (size + HEADER + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
-}
-
 /* Says which bytes of the stay's line hold the struct that the access is for. Its neighbours count
  * too: in an array of that struct, or in blocks of their own from the same allocation site. */
 static void place_record(Engine *engine, const EngineThread *thread, const Access *access,

@@ -29,6 +29,16 @@ typedef struct {
     uint64_t removals; /* a block that was found is still there while this has not changed */
 } Blocks;
 
+enum { MALLOC_HEADER = 8, MALLOC_ALIGNMENT = 16, MALLOC_SMALLEST = 32 };
+
+/* How far apart glibc's malloc puts blocks of a size. */
+static inline uint64_t block_spacing(uint64_t size)
+{
+    return size + MALLOC_HEADER <= MALLOC_SMALLEST ? MALLOC_SMALLEST
+                                                   : (size + MALLOC_HEADER + MALLOC_ALIGNMENT - 1) /
+                                                         MALLOC_ALIGNMENT * MALLOC_ALIGNMENT;
+}
+
 static inline uint64_t block_size(Block block)
 {
     return block.size_and_object >> EVENT_ID_BITS;

@@ -1,18 +1,12 @@
 /* Places objects, and keeps what is known of their contents. */
 #include "static/execute/store.h"
 
+#include "engine/blocks.h"
 #include "engine/event.h"
 
 #include <string.h>
 
-enum {
-    PAGE = 4096,
-    LINE = 64,
-    BLOCK_ALIGNMENT = 16,
-    BLOCK_HEADER = 8,
-    SMALLEST_BLOCK = 32,
-    MAPPED_BLOCK = 128 << 10
-};
+enum { PAGE = 4096, LINE = 64, MAPPED_BLOCK = 128 << 10 };
 
 static int compare_starts(const void *left, const void *right, void *unused)
 {
@@ -46,7 +40,7 @@ void store_init(Store *store)
 {
     *store = (Store){.objects = g_tree_new_full(compare_starts, NULL, NULL, object_release),
                      .globals_end = UINT64_C(0x100000000000),
-                     .heap_end = UINT64_C(0x2000000002A0) - BLOCK_HEADER,
+                     .heap_end = UINT64_C(0x2000000002A0) - MALLOC_HEADER,
                      .mappings_start = UINT64_C(0x700000000000),
                      .stack_start = UINT64_C(0x7FFFFFFF0000),
                      .free_blocks = g_hash_table_new_full(NULL, NULL, NULL, free_list),
@@ -68,16 +62,11 @@ static uint64_t round_up(uint64_t number, uint64_t alignment)
     return (number + alignment - 1) / alignment * alignment;
 }
 
-static uint64_t block_room(uint64_t size)
-{
-    return MAX(SMALLEST_BLOCK, round_up(size + BLOCK_HEADER, BLOCK_ALIGNMENT));
-}
-
 /* As glibc does it: the last freed block of the size, else the heap's end, or pages of its own. */
 static uint64_t place_block(Store *store, uint64_t size, uint64_t alignment)
 {
-    alignment = MAX(alignment, BLOCK_ALIGNMENT);
-    GArray *freed = g_hash_table_lookup(store->free_blocks, GSIZE_TO_POINTER(block_room(size)));
+    alignment = MAX(alignment, MALLOC_ALIGNMENT);
+    GArray *freed = g_hash_table_lookup(store->free_blocks, GSIZE_TO_POINTER(block_spacing(size)));
     const uint64_t last =
         freed && freed->len > 0 ? g_array_index(freed, uint64_t, freed->len - 1) : 1;
     if (last % alignment == 0) {
@@ -86,10 +75,10 @@ static uint64_t place_block(Store *store, uint64_t size, uint64_t alignment)
     }
     if (size >= MAPPED_BLOCK) {
         store->mappings_start -= round_up(size + alignment, PAGE);
-        return round_up(store->mappings_start + BLOCK_ALIGNMENT, alignment);
+        return round_up(store->mappings_start + MALLOC_ALIGNMENT, alignment);
     }
-    const uint64_t start = round_up(store->heap_end + BLOCK_HEADER, alignment);
-    store->heap_end = start - BLOCK_HEADER + block_room(size);
+    const uint64_t start = round_up(store->heap_end + MALLOC_HEADER, alignment);
+    store->heap_end = start - MALLOC_HEADER + block_spacing(size);
     return start;
 }
 
@@ -129,7 +118,7 @@ void store_free_block(Store *store, uint64_t address)
     if (!object || object->start != address || address < store->globals_end ||
         address >= store->stack_start)
         return;
-    void *room = GSIZE_TO_POINTER(block_room(object->size));
+    void *room = GSIZE_TO_POINTER(block_spacing(object->size));
     if (!g_hash_table_contains(store->free_blocks, room))
         g_hash_table_insert(store->free_blocks, room, g_array_new(FALSE, FALSE, sizeof address));
     g_array_append_val(g_hash_table_lookup(store->free_blocks, room), address);

@@ -9,11 +9,6 @@ enum { PICKS = 3000, MAX_WORK = 3000000 };
 /* With this part of its accesses cold, a reference's own samples tell better. */
 #define COMMON 0.02
 
-static bool is_cold(const Sample *sample)
-{
-    return sample->verdict.outcome == OUTCOME_COLD;
-}
-
 static void *reference_of(const Sample *sample)
 {
     return GUINT_TO_POINTER(sample->point.leaf->reference);
@@ -30,7 +25,7 @@ static GHashTable *find_common(const Survey *survey)
         for (; i < survey->samples->len && reference_of(survey->samples->pdata[i]) == reference;
              i++) {
             const Sample *sample = survey->samples->pdata[i];
-            cold += is_cold(sample) ? sample->weight : 0;
+            cold += sample_is_cold(sample) ? sample->weight : 0;
         }
         if (cold >= COMMON * (double)population->accesses)
             g_hash_table_add(common, reference);
@@ -72,7 +67,7 @@ static void resample(Survey *survey, const Nest *nest, const GArray *runs)
         return;
     for (uint32_t i = 0; i < survey->samples->len; i++) {
         Sample *sample = survey->samples->pdata[i];
-        if (is_cold(sample) && !g_hash_table_contains(common, reference_of(sample)))
+        if (sample_is_cold(sample) && !g_hash_table_contains(common, reference_of(sample)))
             sample->weight = 0;
     }
     for (uint32_t i = 0; i < firsts->len; i++) {

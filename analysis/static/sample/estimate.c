@@ -7,16 +7,10 @@
 
 /* The samples are too few for a finer stream than this many bands. */
 enum { BANDS = 96, BUCKETS = 1 << 14, MOST_MARGINS = 200 };
-#define Z95 1.96
 
 static Sample *sample_at(const Survey *survey, uint32_t index)
 {
     return survey->samples->pdata[index];
-}
-
-static bool is_cold(const Sample *sample)
-{
-    return sample->verdict.outcome == OUTCOME_COLD;
 }
 
 /* Rounds the running total, so that no fraction is lost. */
@@ -33,7 +27,7 @@ static void count_samples(const Survey *survey)
 {
     double cold = 0;
     for (uint32_t i = 0; i < survey->samples->len; i++)
-        cold += is_cold(sample_at(survey, i)) ? sample_at(survey, i)->weight : 0;
+        cold += sample_is_cold(sample_at(survey, i)) ? sample_at(survey, i)->weight : 0;
     const double cold_scale = survey->lines > 0 && fabs(cold - (double)survey->lines) < 0.2 * cold
                                   ? (double)survey->lines / cold
                                   : 1;
@@ -47,17 +41,17 @@ static void count_samples(const Survey *survey)
              end++) {
             Sample *sample = sample_at(survey, end);
             const uint64_t wanted =
-                is_cold(sample) ? deal(&dealt_cold, sample->weight * cold_scale) : 0;
+                sample_is_cold(sample) ? deal(&dealt_cold, sample->weight * cold_scale) : 0;
             sample->count = MIN(left, wanted);
             left -= sample->count;
-            others += is_cold(sample) ? 0 : sample->weight;
+            others += sample_is_cold(sample) ? 0 : sample->weight;
         }
         const double scale = others > 0 ? (double)left / others : 0;
         double dealt = 0;
         Sample *last = sample_at(survey, end - 1);
         for (uint32_t i = first; i < end; i++) {
             Sample *sample = sample_at(survey, i);
-            if (is_cold(sample))
+            if (sample_is_cold(sample))
                 continue;
             const uint64_t wanted = deal(&dealt, sample->weight * scale);
             sample->count = MIN(left, wanted);
@@ -88,7 +82,7 @@ static void add_sample(Estimate *estimate, const Sample *sample, double *dealt_b
     if (verdict->outcome != OUTCOME_HIT)
         add_to(estimate, &locality->misses,
                tally_key(leaf->object, leaf->reference, verdict->outcome), sample->count, 0);
-    if (is_cold(sample))
+    if (sample_is_cold(sample))
         return;
     const uint32_t distance =
         verdict->is_long ? (uint32_t)MIN(sample->distance, UINT32_MAX) : verdict->distance;

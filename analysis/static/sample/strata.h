@@ -18,6 +18,11 @@ typedef struct {
     double shortage; /* how many more like it the line use of its pair needs */
 } Sample;
 
+static inline bool sample_is_cold(const Sample *sample)
+{
+    return sample->verdict.outcome == OUTCOME_COLD;
+}
+
 enum { STRATA_KINDS = 2 * (MAX_LEVELS + 1) };
 
 typedef struct Population Population;

@@ -19,7 +19,6 @@ enum {
 /* The 95% margins to reach: as a part of the long reuses, and of the accesses. */
 #define LONG_MARGIN 0.008
 #define MISS_MARGIN 0.002
-#define Z95 1.96
 #define MOST_UNSOLVED 0.01
 
 static void draw_strata(Crew *crew, Gauge *gauge, void *population)

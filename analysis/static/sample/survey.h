@@ -5,6 +5,9 @@
 #include "ir/monitor.h"
 #include "static/sample/strata.h"
 
+/* A 95% margin, in standard errors. */
+#define Z95 1.96
+
 typedef struct {
     GPtrArray *populations; /* by reference */
     GPtrArray *strata;
