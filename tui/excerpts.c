@@ -90,8 +90,9 @@ static void add_pair(GArray *excerpts, const Scene *scene, uint32_t position, De
     const Pair *pair = &scene->report->pairs[position];
     add_reference(excerpts, scene, pair->use, detail);
     add_reference(excerpts, scene, pair->reuse, detail);
-    if (detail.has_structure && pair->carrier.file != REPORT_NONE && pair->carrier.is_loop)
-        add_line(excerpts, scene, pair->carrier.file, pair->carrier.line, 0);
+    const Carrier *carrier = pair_carrier(pair);
+    if (detail.has_structure && carrier && carrier->scope.is_loop)
+        add_line(excerpts, scene, carrier->scope.file, carrier->scope.line, 0);
 }
 
 GArray *excerpts_that_matter(const Scene *scene, Detail detail)

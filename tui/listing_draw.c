@@ -232,10 +232,10 @@ static void draw_stub(const Drawing *drawing, int32_t code_end)
 static void mark_carrier(const Drawing *drawing, int32_t code_end)
 {
     const Arrow *arrow = listing_selected_arrow(drawing->listing);
-    const Carrier *carrier = arrow ? &pair_of(drawing, arrow)->carrier : NULL;
+    const Carrier *carrier = arrow ? pair_carrier(pair_of(drawing, arrow)) : NULL;
     Pen pen = pen_at(drawing->pane, code_end + 2, 0);
-    if (carrier && drawing->scene->ranking->is_measured && carrier->file == drawing->row->file &&
-        carrier->line == drawing->row->line)
+    if (carrier && drawing->scene->ranking->is_measured &&
+        carrier->scope.file == drawing->row->file && carrier->scope.line == drawing->row->line)
         pen_print(&pen, ROLE_USE, "◂ %s",
                   pen.x + 20 <= pen.pane.width ? "carries the reuse" : "carrier");
 }

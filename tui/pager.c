@@ -114,10 +114,10 @@ static void frame_selection(Pager *pager, const Scene *scene)
         fold_between(pager, scene, upper, lower);
 
     const Carrier *carrier =
-        scene->pair != REPORT_NONE ? &scene->report->pairs[scene->pair].carrier : NULL;
-    if (carrier && carrier->file == upper >> 32 && carrier->line < (uint32_t)upper &&
-        rows_between(pager, place_key(carrier->file, carrier->line), lower) <= height)
-        upper = place_key(carrier->file, carrier->line);
+        scene->pair != REPORT_NONE ? pair_carrier(&scene->report->pairs[scene->pair]) : NULL;
+    if (carrier && carrier->scope.file == upper >> 32 && carrier->scope.line < (uint32_t)upper &&
+        rows_between(pager, place_key(carrier->scope.file, carrier->scope.line), lower) <= height)
+        upper = place_key(carrier->scope.file, carrier->scope.line);
     const int32_t spare = height - rows_between(pager, upper, lower);
     pager->cursor_y = spare >= 0 ? cursor_row(pager) - row_of(pager, upper) + (spare + 1) / 2 : 0;
 }

@@ -128,16 +128,17 @@ char *phrase_misses(const Counts *counts)
 
 static void explain_carrier(GString *text, const Scene *scene, const Pair *pair)
 {
-    const Carrier *carrier = &pair->carrier;
-    if (carrier->file == REPORT_NONE)
+    const Carrier *carrier = pair_carrier(pair);
+    if (!carrier)
         return;
     g_string_append(text, carrier->long_reuses < pair->long_reuses ? " Mostly carried by "
                                                                    : " Carried by ");
-    g_autofree char *place = phrase_place(scene->report, carrier->file, carrier->line, REPORT_NONE);
-    if (!carrier->is_loop)
-        g_string_append_printf(text, "one call of %s.", carrier->function);
-    else if (carrier->file == scene->report->references[pair->reuse].file)
-        g_string_append_printf(text, "the loop at line %u.", carrier->line);
+    g_autofree char *place =
+        phrase_place(scene->report, carrier->scope.file, carrier->scope.line, REPORT_NONE);
+    if (!carrier->scope.is_loop)
+        g_string_append_printf(text, "one call of %s.", carrier->scope.function);
+    else if (carrier->scope.file == scene->report->references[pair->reuse].file)
+        g_string_append_printf(text, "the loop at line %u.", carrier->scope.line);
     else
         g_string_append_printf(text, "the loop at %s.", place);
 }

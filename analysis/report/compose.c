@@ -26,6 +26,16 @@ uint32_t composer_file(Composer *composer, const char *path)
     return position;
 }
 
+Scope composer_scope(Composer *composer, uint32_t id)
+{
+    if (id == EVENT_NO_ID)
+        return SCOPE_NONE;
+    const CatalogScope *scope = catalog_scope(composer->catalog, id);
+    return (Scope){composer_file(composer, scope->position.file), scope->position.line,
+                   scope->end_line, report_intern(composer->report, scope->function),
+                   scope->is_loop};
+}
+
 static int compare_cells(const void *left, const void *right)
 {
     return compare_numbers(((const TallyCell *)left)->key, ((const TallyCell *)right)->key);

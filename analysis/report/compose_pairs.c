@@ -6,6 +6,8 @@
 
 /* A pair without long reuses is kept if it has this part of them in some smaller cache. */
 #define NOTABLE_SHARE 0.001
+/* A pair's further carriers are kept if they have this part of its long reuses. */
+#define MAIN_CARRIER 0.05
 
 static uint64_t pair_key(const TallyCell *cell)
 {
@@ -44,22 +46,32 @@ static Histogram make_histogram(Composer *composer, const TallyCell *cells, uint
     return (Histogram){bins, count};
 }
 
-/* Takes the cells of the pair with that key off the sorted carriers, from `*next` on. */
-static Carrier take_main_carrier(Composer *composer, const GArray *carriers, uint32_t *next,
-                                 uint64_t key)
+static int compare_counts(const void *left, const void *right)
 {
-    const TallyCell *best = NULL;
+    return compare_numbers(((const TallyCell *)right)->count, ((const TallyCell *)left)->count);
+}
+
+/* Takes the cells of the pair with that key off the sorted carriers, from `*next` on. */
+static void take_carriers(Composer *composer, GArray *carriers, uint32_t *next, uint64_t key,
+                          Pair *pair)
+{
+    if (pair->long_reuses == 0)
+        return;
+    g_autoptr(GArray) own = g_array_new(FALSE, FALSE, sizeof(TallyCell));
     for (; *next < carriers->len && pair_key(&g_array_index(carriers, TallyCell, *next)) == key;
-         ++*next) {
-        const TallyCell *cell = &g_array_index(carriers, TallyCell, *next);
-        if (!best || cell->count > best->count)
-            best = cell;
+         ++*next)
+        g_array_append_val(own, g_array_index(carriers, TallyCell, *next));
+    g_array_sort(own, compare_counts);
+    const uint32_t most = MIN(own->len, REPORT_MAX_CARRIERS);
+    pair->carriers = report_allocate(composer->report, most, sizeof(Carrier));
+    for (uint32_t i = 0; i < most; i++) {
+        const TallyCell *cell = &g_array_index(own, TallyCell, i);
+        const uint32_t scope = tally_split_key(cell->key).third;
+        if (scope == EVENT_NO_ID || (i > 0 && ratio(cell->count, pair->long_reuses) < MAIN_CARRIER))
+            break;
+        pair->carriers[pair->carrier_count++] =
+            (Carrier){composer_scope(composer, scope), cell->count, SCOPE_NONE, SCOPE_NONE};
     }
-    if (!best || tally_split_key(best->key).third == EVENT_NO_ID)
-        return (Carrier){.file = REPORT_NONE};
-    const CatalogScope *scope = catalog_scope(composer->catalog, tally_split_key(best->key).third);
-    return (Carrier){composer_file(composer, scope->position.file), scope->position.line,
-                     report_intern(composer->report, scope->function), scope->is_loop, best->count};
 }
 
 static int compare_pairs(const void *left, const void *right)
@@ -92,13 +104,13 @@ void compose_pairs(Composer *composer)
         if (!stays && !is_notable(cells, count, beyond))
             continue;
         const TallyKey key = tally_split_key(cells->key);
-        const Pair pair = {
-            .use = composer->references[key.first],
-            .reuse = composer->references[key.second],
-            .long_reuses = stays ? stays->count : 0,
-            .utilization = stays ? ratio(stays->sum, stays->count) / report->cache.line_size : 0,
-            .histogram = make_histogram(composer, cells, count),
-            .carrier = take_main_carrier(composer, carriers, &next_carrier, pair_key(cells))};
+        Pair pair = {.use = composer->references[key.first],
+                     .reuse = composer->references[key.second],
+                     .long_reuses = stays ? stays->count : 0,
+                     .utilization =
+                         stays ? ratio(stays->sum, stays->count) / report->cache.line_size : 0,
+                     .histogram = make_histogram(composer, cells, count)};
+        take_carriers(composer, carriers, &next_carrier, pair_key(cells), &pair);
         report->pairs[report->pair_count++] = pair;
         report->long_reuses += pair.long_reuses;
     }

@@ -16,6 +16,9 @@ typedef struct {
 /* The position of a catalog's file in the report, which then embeds it. */
 uint32_t composer_file(Composer *composer, const char *path);
 
+/* SCOPE_NONE for EVENT_NO_ID. */
+Scope composer_scope(Composer *composer, uint32_t id);
+
 /* The TallyCells in use, in the order of their keys. */
 GArray *composer_sort(const Tally *tally);
 

@@ -48,6 +48,20 @@ double distances_hit_rate(const Report *report, Geometry cache)
     return hits > 0 ? hits / (double)counts_accesses(&report->counts) : 0;
 }
 
+uint32_t level_holding(const Report *report, uint64_t distance)
+{
+    uint32_t level = 0;
+    while (level < report->level_count && distance >= geometry_lines(report->levels[level]))
+        level++;
+    return level;
+}
+
+const char *level_name(const Report *report, uint32_t level)
+{
+    static const char *const names[REPORT_MAX_LEVELS] = {"L1", "L2", "L3", "L4", "L5", "L6"};
+    return level < report->level_count ? names[level] : "memory";
+}
+
 static int compare_ranked(const void *left, const void *right)
 {
     const RankedPair *a = left;

@@ -21,6 +21,13 @@ double distances_hit_chance(Geometry cache, uint64_t distance);
 /* The estimated hit rate of the whole program by that model. */
 double distances_hit_rate(const Report *report, Geometry cache);
 
+/* The position in `levels` of the first cache that is larger than the distance, or their number.
+ * For a reference's Reach these are its source and its target hint. */
+uint32_t level_holding(const Report *report, uint64_t distance);
+
+/* "L1", "L2"…, or "memory". */
+const char *level_name(const Report *report, uint32_t level);
+
 /* A pair, as it stands with one size of cache. */
 typedef struct {
     uint32_t pair;

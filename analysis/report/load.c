@@ -147,6 +147,15 @@ static Span take_span(const Json *reference)
     return span;
 }
 
+static Reach take_reach(const Json *reference)
+{
+    if (!json_has(reference, "hints"))
+        return (Reach){0};
+    const Json item = json_object(reference, "hints");
+    return (Reach){true, json_count_or(&item, "backward_distance", MAX_DISTANCE, REPORT_ENDLESS),
+                   json_count_or(&item, "forward_distance", MAX_DISTANCE, REPORT_ENDLESS)};
+}
+
 static void load_references(Loader *loader, const Json *root)
 {
     static const char *const kinds[] = {"read", "write", NULL};
@@ -169,17 +178,32 @@ static void load_references(Loader *loader, const Json *root)
         reference->function_line = (uint32_t)json_count_or(&item, "function_line", MAX_LINE, 0);
         reference->is_write = json_choice(&item, "kind", kinds) == 1;
         reference->counts = take_counts(&item);
+        reference->reach = take_reach(&item);
     }
+}
+
+static uint32_t as_reference(const Loader *loader, const Json *value)
+{
+    const uint64_t id = json_as_count(value, UINT32_MAX);
+    const void *position = g_hash_table_lookup(loader->references, GSIZE_TO_POINTER(id));
+    if (!position)
+        json_reject(value, "is %u, but no reference has that id", (uint32_t)id);
+    return GPOINTER_TO_UINT(position) - 1;
 }
 
 static uint32_t take_reference(const Loader *loader, const Json *object, const char *key)
 {
     const Json value = json_member(object, key);
-    const uint64_t id = json_as_count(&value, UINT32_MAX);
-    const void *position = g_hash_table_lookup(loader->references, GSIZE_TO_POINTER(id));
-    if (!position)
-        json_reject(&value, "is %u, but no reference has that id", (uint32_t)id);
-    return GPOINTER_TO_UINT(position) - 1;
+    return as_reference(loader, &value);
+}
+
+/* A position in the list that has that name and length. */
+static uint32_t as_position(const Json *value, const char *list, uint32_t length)
+{
+    const uint32_t position = (uint32_t)json_as_count(value, UINT32_MAX);
+    if (position >= length)
+        json_reject(value, "is %u, but %s has no such position", position, list);
+    return position;
 }
 
 static void load_unanalysed(Loader *loader, const Json *root)
@@ -193,15 +217,62 @@ static void load_unanalysed(Loader *loader, const Json *root)
     }
 }
 
-static Carrier take_carrier(Report *report, const Json *pair, uint64_t long_reuses)
+static Scope take_scope(Report *report, const Json *item)
 {
-    if (!json_has(pair, "carrier"))
-        return (Carrier){.file = REPORT_NONE};
-    const Json item = json_object(pair, "carrier");
-    return (Carrier){report_need_file(report, json_string(&item, "file")), take_line(&item, "line"),
-                     report_intern(report, json_string_or(&item, "function", "")),
-                     strcmp(json_string_or(&item, "kind", "loop"), "loop") == 0,
-                     json_count_or(&item, "long_reuses", long_reuses, long_reuses)};
+    return (Scope){report_need_file(report, json_string(item, "file")), take_line(item, "line"),
+                   (uint32_t)json_count_or(item, "end_line", MAX_LINE, 0),
+                   report_intern(report, json_string_or(item, "function", "")),
+                   strcmp(json_string_or(item, "kind", "loop"), "loop") == 0};
+}
+
+static Carrier take_carrier(Report *report, const Json *item, uint64_t long_reuses)
+{
+    Carrier carrier = {take_scope(report, item),
+                       json_count_or(item, "long_reuses", long_reuses, long_reuses), SCOPE_NONE,
+                       SCOPE_NONE};
+    if (json_has(item, "from")) {
+        const Json from = json_object(item, "from");
+        const Json to = json_object(item, "to");
+        carrier.from = take_scope(report, &from);
+        carrier.to = take_scope(report, &to);
+    }
+    return carrier;
+}
+
+static void take_carriers(Report *report, const Json *item, Pair *pair)
+{
+    if (!json_has(item, "carrier"))
+        return;
+    const Json first = json_object(item, "carrier");
+    const Json others = json_optional_array(item, "other_carriers");
+    pair->carrier_count = 1 + json_length(&others);
+    pair->carriers = report_allocate(report, pair->carrier_count, sizeof(Carrier));
+    pair->carriers[0] = take_carrier(report, &first, pair->long_reuses);
+    JSON_FOR_EACH (other, &others)
+        pair->carriers[1 + other.index] = take_carrier(report, &other, pair->long_reuses);
+}
+
+static Meanwhile take_meanwhile(const Loader *loader, const Json *pair)
+{
+    if (!json_has(pair, "meanwhile"))
+        return (Meanwhile){0};
+    Report *report = loader->report;
+    const Json item = json_object(pair, "meanwhile");
+    const Json fillers = json_array(&item, "data");
+    const Json references = json_array(&item, "references");
+    const Meanwhile meanwhile = {
+        report_allocate(report, json_length(&fillers), sizeof(Filler)), json_length(&fillers),
+        report_allocate(report, json_length(&references), sizeof(uint32_t)),
+        json_length(&references)};
+    JSON_FOR_EACH (entry, &fillers) {
+        const Json object = json_member(&entry, "object");
+        meanwhile.fillers[entry.index] =
+            (Filler){as_position(&object, "data", report->object_count),
+                     json_fraction(&entry, "estimated_share")};
+    }
+    JSON_FOR_EACH (entry, &references)
+        meanwhile.references[entry.index] = as_reference(loader, &entry);
+    return meanwhile;
 }
 
 static void load_pairs(Loader *loader, const Json *root)
@@ -220,7 +291,31 @@ static void load_pairs(Loader *loader, const Json *root)
         pair->utilization = pair->long_reuses > 0 ? json_fraction(&item, "utilization") : 0;
         pair->share = take_interval(&item, "share_interval", false);
         pair->histogram = take_histogram(report, &item);
-        pair->carrier = take_carrier(report, &item, pair->long_reuses);
+        take_carriers(report, &item, pair);
+        pair->meanwhile = take_meanwhile(loader, &item);
+    }
+}
+
+static void load_advice(Report *report, const Json *root)
+{
+    const char *kinds[ADVICE_KIND_COUNT + 1] = {NULL};
+    for (AdviceKind kind = 0; kind < ADVICE_KIND_COUNT; kind++)
+        kinds[kind] = advice_kind_name(kind);
+    const Json list = json_optional_array(root, "advice");
+    report->advice_count = json_length(&list);
+    report->advice = report_allocate(report, report->advice_count, sizeof(Advice));
+    JSON_FOR_EACH (item, &list) {
+        Advice *advice = &report->advice[item.index];
+        const Json pairs = json_array(&item, "pairs");
+        advice->kind = (AdviceKind)json_choice(&item, "kind", kinds);
+        advice->file = report_need_file(report, json_string(&item, "file"));
+        advice->line = take_line(&item, "line");
+        advice->message = take_string(report, &item, "message");
+        advice->misses = json_count_or(&item, "misses", counts_misses(&report->counts), 0);
+        advice->pair_count = json_length(&pairs);
+        advice->pairs = report_allocate(report, advice->pair_count, sizeof(uint32_t));
+        JSON_FOR_EACH (pair, &pairs)
+            advice->pairs[pair.index] = as_position(&pair, "pairs", report->pair_count);
     }
 }
 
@@ -375,8 +470,9 @@ Report *report_load(const char *path, GError **error)
     load_sources(report, &root);
     load_references(&loader, &root);
     load_unanalysed(&loader, &root);
-    load_pairs(&loader, &root);
     load_objects(&loader, &root);
+    load_pairs(&loader, &root);
+    load_advice(report, &root);
     load_bulk(report, &root);
     if (fault) {
         (void)FAIL(error, "%s: %s; make the report again", path, fault);

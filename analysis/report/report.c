@@ -76,3 +76,11 @@ const char *object_kind_name(ObjectKind kind)
     static const char *const names[] = {"global", "heap", "stack", "other"};
     return names[kind];
 }
+
+const char *advice_kind_name(AdviceKind kind)
+{
+    static const char *const names[ADVICE_KIND_COUNT] = {
+        "interchange", "tile", "fuse",     "split-struct", "reorder-fields",
+        "flatten",     "pad",  "prefetch", "non-temporal"};
+    return names[kind];
+}

@@ -16,7 +16,10 @@
 /* Ends the name of the made-up file that lists a trace's references without a source. */
 #define REPORT_LISTING " (no source)"
 
-enum { REPORT_MAX_LEVELS = 6 };
+enum { REPORT_MAX_LEVELS = 6, REPORT_MAX_CARRIERS = 4 };
+
+/* The distance of a line that was not touched before, or is not touched again. */
+#define REPORT_ENDLESS UINT64_MAX
 
 typedef struct {
     uint64_t min, max; /* inclusive, in lines */
@@ -35,6 +38,13 @@ typedef struct {
     Source *source; /* NULL if the text is not known */
 } ReportFile;
 
+/* What a reference's cache hints follow from: see distances.h. */
+typedef struct {
+    bool is_known;
+    uint64_t backward; /* 90% of its accesses come after at most this distance */
+    uint64_t forward;  /* 10% of them are followed by a reuse after at most this one */
+} Reach;
+
 typedef struct {
     uint32_t file;
     uint32_t line, column; /* as the compiler gave them; 0 if unknown */
@@ -44,16 +54,41 @@ typedef struct {
     uint32_t function_line;
     bool is_write;
     Counts counts;
+    Reach reach;
     const char *unanalysed; /* why some or all of its accesses are missing, or NULL */
 } Reference;
 
+/* A loop, or the calls of a function. */
 typedef struct {
-    uint32_t file; /* REPORT_NONE if there is no carrier */
+    uint32_t file; /* REPORT_NONE if there is none */
     uint32_t line;
+    uint32_t end_line; /* of a loop; 0 if unknown */
     const char *function;
     bool is_loop;
+} Scope;
+
+#define SCOPE_NONE ((Scope){.file = REPORT_NONE, .function = ""})
+
+typedef struct {
+    Scope scope;
     uint64_t long_reuses; /* those of the pair that it carries */
+    /* Only if use and reuse lie in one iteration or call: the loops or calls that hold them. */
+    Scope from, to;
 } Carrier;
+
+/* A data object's estimated part of the lines that enter the cache between a use and its reuse. */
+typedef struct {
+    uint32_t object;
+    double share;
+} Filler;
+
+/* What goes on between a pair's use and its reuse. Both lists are empty if that is not known. */
+typedef struct {
+    Filler *fillers; /* most first */
+    uint32_t filler_count;
+    uint32_t *references; /* the main ones that fetch those lines */
+    uint32_t reference_count;
+} Meanwhile;
 
 /* A 95% confidence interval. */
 typedef struct {
@@ -65,9 +100,33 @@ typedef struct {
     uint64_t long_reuses;
     double utilization; /* meaningless without long reuses */
     Histogram histogram;
-    Carrier carrier;  /* the main one */
+    Carrier *carriers; /* the main ones, most first */
+    uint32_t carrier_count;
+    Meanwhile meanwhile;
     Confidence share; /* only in a sampled report */
 } Pair;
+
+typedef enum {
+    ADVICE_INTERCHANGE,
+    ADVICE_TILE,
+    ADVICE_FUSE,
+    ADVICE_SPLIT_STRUCT,
+    ADVICE_REORDER_FIELDS,
+    ADVICE_FLATTEN,
+    ADVICE_PAD,
+    ADVICE_PREFETCH,
+    ADVICE_NON_TEMPORAL,
+    ADVICE_KIND_COUNT,
+} AdviceKind;
+
+typedef struct {
+    AdviceKind kind;
+    uint32_t file, line;
+    const char *message;
+    uint64_t misses; /* at stake */
+    uint32_t *pairs; /* most at stake first; there may be none */
+    uint32_t pair_count;
+} Advice;
 
 /* Bytes, over all the stays that accesses to the struct began. */
 typedef struct {
@@ -140,6 +199,8 @@ typedef struct {
     Confidence long_reuses_interval, miss_ratio_interval;
     Histogram histogram;
 
+    Advice *advice; /* most misses at stake first */
+    uint32_t advice_count;
     Pair *pairs; /* most long reuses first */
     uint32_t pair_count;
     Reference *references; /* in source order */
@@ -179,6 +240,13 @@ static inline ReportFile *report_file(const Report *report, uint32_t file)
 /* The words for these in the JSON and on the screen. */
 const char *outcome_name(Outcome outcome);
 const char *object_kind_name(ObjectKind kind);
+const char *advice_kind_name(AdviceKind kind);
+
+/* The pair's main carrier, or NULL. */
+static inline const Carrier *pair_carrier(const Pair *pair)
+{
+    return pair->carrier_count > 0 ? pair->carriers : NULL;
+}
 
 /* `part / whole`, or 0 if there is no whole. */
 static inline double ratio(uint64_t part, uint64_t whole)

@@ -144,14 +144,77 @@ static void add_summary(cJSON *root, const Report *report)
     add_interval(totals, "miss_ratio_interval", report->miss_ratio_interval, false);
 }
 
-static void add_carrier(cJSON *object, const Report *report, const Carrier *carrier)
+static void add_advice(cJSON *item, const Report *report, const Advice *advice)
+{
+    cJSON_AddStringToObject(item, "kind", advice_kind_name(advice->kind));
+    add_place(item, report, advice->file, advice->line);
+    cJSON_AddStringToObject(item, "message", advice->message);
+    add_count(item, "misses", advice->misses);
+    cJSON *pairs = cJSON_AddArrayToObject(item, "pairs");
+    for (uint32_t i = 0; i < advice->pair_count; i++)
+        cJSON_AddItemToArray(pairs, make_count(advice->pairs[i]));
+}
+
+static cJSON *make_scope(const Report *report, const Scope *scope)
 {
     cJSON *item = cJSON_CreateObject();
-    add_place(item, report, carrier->file, carrier->line);
-    cJSON_AddStringToObject(item, "kind", carrier->is_loop ? "loop" : "call");
-    cJSON_AddStringToObject(item, "function", carrier->function);
+    add_place(item, report, scope->file, scope->line);
+    cJSON_AddStringToObject(item, "kind", scope->is_loop ? "loop" : "call");
+    cJSON_AddStringToObject(item, "function", scope->function);
+    if (scope->end_line > 0)
+        add_count(item, "end_line", scope->end_line);
+    return item;
+}
+
+static cJSON *make_carrier(const Report *report, const Carrier *carrier)
+{
+    cJSON *item = make_scope(report, &carrier->scope);
     add_count(item, "long_reuses", carrier->long_reuses);
-    cJSON_AddItemToObject(object, "carrier", on_one_line(item));
+    if (carrier->from.file != REPORT_NONE) {
+        cJSON_AddItemToObject(item, "from", make_scope(report, &carrier->from));
+        cJSON_AddItemToObject(item, "to", make_scope(report, &carrier->to));
+    }
+    return on_one_line(item);
+}
+
+static void add_carriers(cJSON *item, const Report *report, const Pair *pair)
+{
+    if (pair->carrier_count > 0)
+        cJSON_AddItemToObject(item, "carrier", make_carrier(report, pair->carriers));
+    cJSON *others = pair->carrier_count > 1 ? cJSON_AddArrayToObject(item, "other_carriers") : NULL;
+    for (uint32_t i = 1; i < pair->carrier_count; i++)
+        cJSON_AddItemToArray(others, make_carrier(report, &pair->carriers[i]));
+}
+
+static void add_meanwhile(cJSON *object, const Report *report, const Meanwhile *meanwhile)
+{
+    cJSON *item = cJSON_AddObjectToObject(object, "meanwhile");
+    cJSON *fillers = cJSON_AddArrayToObject(item, "data");
+    for (uint32_t i = 0; i < meanwhile->filler_count; i++) {
+        const Filler *filler = &meanwhile->fillers[i];
+        cJSON *entry = cJSON_CreateObject();
+        add_count(entry, "object", filler->object);
+        cJSON_AddStringToObject(entry, "name", report->objects[filler->object].name);
+        add_fraction(entry, "estimated_share", filler->share);
+        cJSON_AddItemToArray(fillers, on_one_line(entry));
+    }
+    cJSON *references = cJSON_AddArrayToObject(item, "references");
+    for (uint32_t i = 0; i < meanwhile->reference_count; i++)
+        cJSON_AddItemToArray(references, make_count(meanwhile->references[i]));
+}
+
+static void add_hints(cJSON *object, const Report *report, Reach reach)
+{
+    cJSON *item = cJSON_CreateObject();
+    cJSON_AddStringToObject(item, "source",
+                            level_name(report, level_holding(report, reach.backward)));
+    cJSON_AddStringToObject(item, "target",
+                            level_name(report, level_holding(report, reach.forward)));
+    if (reach.backward != REPORT_ENDLESS)
+        add_count(item, "backward_distance", reach.backward);
+    if (reach.forward != REPORT_ENDLESS)
+        add_count(item, "forward_distance", reach.forward);
+    cJSON_AddItemToObject(object, "hints", on_one_line(item));
 }
 
 static void add_pair(cJSON *item, const Report *report, const Pair *pair)
@@ -167,8 +230,9 @@ static void add_pair(cJSON *item, const Report *report, const Pair *pair)
     if (found.count > 0)
         add_count(item, "distance", (uint64_t)llround(found.mean_distance));
     add_histogram(item, &pair->histogram);
-    if (pair->carrier.file != REPORT_NONE)
-        add_carrier(item, report, &pair->carrier);
+    add_carriers(item, report, pair);
+    if (pair->meanwhile.filler_count > 0)
+        add_meanwhile(item, report, &pair->meanwhile);
 }
 
 static void add_reference(cJSON *item, const Report *report, uint32_t id)
@@ -182,6 +246,8 @@ static void add_reference(cJSON *item, const Report *report, uint32_t id)
     cJSON_AddStringToObject(item, "text", reference->text);
     add_count(item, "accesses", counts_accesses(&reference->counts));
     add_misses(item, &reference->counts);
+    if (reference->reach.is_known)
+        add_hints(item, report, reference->reach);
     add_count(item, "function_line", reference->function_line);
     if (reference->span.line == 0)
         return;
@@ -306,7 +372,9 @@ GString *report_to_json(const Report *report)
 {
     g_autoptr(cJSON) root = cJSON_CreateObject();
     add_summary(root, report);
-    cJSON_AddArrayToObject(root, "advice");
+    cJSON *advice = cJSON_AddArrayToObject(root, "advice");
+    for (uint32_t i = 0; i < report->advice_count; i++)
+        add_advice(add_element(advice), report, &report->advice[i]);
     cJSON *pairs = cJSON_AddArrayToObject(root, "pairs");
     for (uint32_t i = 0; i < report->pair_count; i++)
         add_pair(add_element(pairs), report, &report->pairs[i]);

@@ -70,8 +70,15 @@ Report *scenes_invent(Invention invention)
         const uint64_t count = i < 40 ? 100000 / (i + 8) : 1;
         Bin *bin = report_allocate(report, 1, sizeof(Bin));
         *bin = (Bin){32, 63, count, 40};
-        report->pairs[i] = (Pair){2 * i,    2 * i + (i % 7 != 3),       count, 0.5,
-                                  {bin, 1}, {1, 1, "odd", true, count}, {0, 0}};
+        Carrier *carrier = report_allocate(report, 1, sizeof(Carrier));
+        *carrier = (Carrier){{1, 1, 3, "odd", true}, count, SCOPE_NONE, SCOPE_NONE};
+        report->pairs[i] = (Pair){.use = 2 * i,
+                                  .reuse = 2 * i + (i % 7 != 3),
+                                  .long_reuses = count,
+                                  .utilization = 0.5,
+                                  .histogram = {bin, 1},
+                                  .carriers = carrier,
+                                  .carrier_count = 1};
         report->long_reuses += count;
     }
     return report;

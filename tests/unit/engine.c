@@ -64,11 +64,11 @@ static void check_pair(const Report *report, const Pair *pair, const GArray *pla
     assert_int_equal(pair->long_reuses, long_reuses);
     assert_near(pair->utilization, ratio(bytes, long_reuses * report->cache.line_size), 1e-12);
     const uint32_t carrier =
-        pair->carrier.file == REPORT_NONE ? STREAM_SCOPES : pair->carrier.line - 1;
+        pair->carrier_count == 0 ? STREAM_SCOPES : pair->carriers->scope.line - 1;
     for (uint32_t scope = 0; scope <= STREAM_SCOPES; scope++)
         assert_true(carried[scope] <= carried[carrier]);
-    if (carrier < STREAM_SCOPES)
-        assert_int_equal(pair->carrier.long_reuses, carried[carrier]);
+    for (uint32_t i = 0; i < pair->carrier_count; i++)
+        assert_int_equal(pair->carriers[i].long_reuses, carried[pair->carriers[i].scope.line - 1]);
     check_histogram(report, pair, plain);
 }
 
