@@ -35,6 +35,9 @@ if(NOT llvm_version VERSION_GREATER_EQUAL 14 OR NOT llvm_libfiles)
     message(FATAL_ERROR "${LLVM_CONFIG} names no shared LLVM library of version 14 or later")
 endif()
 string(REGEX MATCH "^[0-9]+" llvm_major ${llvm_version})
+# Debian's is a link of the -dev package. Through it the program would get a search path, and
+# dpkg-shlibdeps could miss the dependency.
+get_filename_component(llvm_libfiles ${llvm_libfiles} REALPATH)
 
 # The program finds its runtime and themes relative to itself, so the build tree is laid out as an
 # installation is.

@@ -1,6 +1,7 @@
 /* Parses cache geometries as people type them. */
 #include "cli/caches.h"
 
+#include "cli/option_table.h"
 #include "debuginfo/failure.h"
 
 #include <math.h>

@@ -3,9 +3,6 @@
 
 #include "report/report.h"
 
-#define DEFAULT_CACHE "32K:8:64"
-#define DEFAULT_LEVELS "32K,1M,32M"
-
 /* SIZE[:WAYS[:LINE]], or "host". */
 bool caches_parse(const char *text, Geometry *cache, GError **error);
 

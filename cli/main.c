@@ -1,5 +1,8 @@
 /* reuseview: reads the options, gets a report, and writes or browses it. */
+#include "cli/diff.h"
+#include "cli/help.h"
 #include "cli/output.h"
+#include "cli/review/sarif.h"
 #include "cli/session.h"
 #include "cli/wrap.h"
 #include "debuginfo/failure.h"
@@ -9,48 +12,48 @@
 #include "tui/text.h"
 
 #include <locale.h>
-#include <string.h>
 #include <unistd.h>
 
-typedef enum { STATUS_DONE = 0, STATUS_ERROR = 2, STATUS_PARTIAL = 3 } Status;
+typedef enum {
+    STATUS_DONE = 0,
+    STATUS_ABOVE_LIMIT = 1,
+    STATUS_ERROR = 2,
+    STATUS_PARTIAL = 3
+} Status;
 
-static bool print(const char *text, GError **error)
+static bool writes_files(const Options *options)
 {
-    return output_write("-", text, strlen(text), error);
+    return options->json_path || options->sarif_path || options->png_path;
 }
 
 static bool opens_browser(const Options *options)
 {
-    return !options->json_path && !options->png_path && !options->wants_text &&
+    return !options->is_diff && !writes_files(options) && !options->wants_text &&
            isatty(STDOUT_FILENO);
 }
 
 static bool writes_text(const Options *options)
 {
-    return options->wants_text ||
-           (!options->json_path && !options->png_path && !opens_browser(options));
+    return options->wants_text || (!writes_files(options) && !opens_browser(options));
 }
 
 /* Sets whether a report goes to standard output. */
 static bool check_outputs(Job *job, GError **error)
 {
     const Options *options = job->options;
-    const char *const paths[] = {options->json_path, options->png_path,
-                                 writes_text(options) ? "-" : NULL};
-    for (size_t i = 0; i < G_N_ELEMENTS(paths); i++) {
-        if (!paths[i])
-            continue;
-        if (!output_check(paths[i], options->inputs, error))
-            return false;
-        if (output_is_standard(paths[i]) && job->output_to_stderr)
-            return FAIL(error, "only one of --json, --png and --text can go to standard output");
-        job->output_to_stderr |= output_is_standard(paths[i]);
-    }
-    if (options->png_path && g_strcmp0(options->json_path, options->png_path) == 0)
-        return FAIL(error, "--json and --png both name %s; give each its own file",
-                    options->png_path);
+    const Output outputs[] = {{"--json", options->json_path},
+                              {"--sarif", options->sarif_path},
+                              {"--png", options->png_path},
+                              {"--text", writes_text(options) ? "-" : NULL}};
+    if (!output_check_all(outputs, G_N_ELEMENTS(outputs), options->inputs, error))
+        return false;
+    for (size_t i = 0; i < G_N_ELEMENTS(outputs); i++)
+        job->output_to_stderr |= outputs[i].path && output_is_standard(outputs[i].path);
     if (options->png_path && output_is_standard(options->png_path) && isatty(STDOUT_FILENO))
         return FAIL(error, "--png -: a terminal cannot show a PNG; name a file, or use a pipe");
+    if (options->baseline && !opens_browser(options) && !writes_text(options))
+        return FAIL(error, "--baseline shows in the browser and in --text; to compare in another "
+                           "form, use 'reuseview diff'");
     return true;
 }
 
@@ -74,23 +77,25 @@ static bool choose_looks(const Options *options, Looks *looks, GError **error)
                       themes, error);
 }
 
-static bool print_text(const Report *report, const Looks *looks, GError **error)
+static bool print_text(const Job *job, const Report *report, const Looks *looks, GError **error)
 {
-    g_autoptr(GString) text = text_report(report, looks->is_ascii);
-    return print(text->str, error);
+    return output_write_text("-", text_report(report, job->baseline, looks->is_ascii), error);
 }
 
-static bool export(const Options *options, const Report *report, const Looks *looks, GError **error)
+static bool export(const Job *job, const Report *report, const Looks *looks, GError **error)
 {
-    g_autoptr(GString) json = options->json_path ? report_to_json(report) : NULL;
-    if (json && !output_write(options->json_path, json->str, json->len, error))
+    const Options *options = job->options;
+    if (options->json_path && !output_write_text(options->json_path, report_to_json(report), error))
+        return false;
+    if (options->sarif_path &&
+        !output_write_text(options->sarif_path, sarif_of_report(report, VERSION), error))
         return false;
     g_autoptr(GBytes) png =
         options->png_path ? picture_of_stream(report, &looks->theme, error) : NULL;
     if (options->png_path && (!png || !output_write(options->png_path, g_bytes_get_data(png, NULL),
                                                     g_bytes_get_size(png), error)))
         return false;
-    return !writes_text(options) || print_text(report, looks, error);
+    return !writes_text(options) || print_text(job, report, looks, error);
 }
 
 /* Where the terminal cannot show the browser, the report is not lost: it is printed. */
@@ -100,24 +105,22 @@ static bool browse(Job *job, Report **report, Looks looks, int64_t input_start, 
     if (console_stop_signal() != 0 || session_run(job, report, looks, input_start, &fault))
         return true;
     console_say("warning: %s", fault->message);
-    return print_text(*report, &looks, error);
+    return print_text(job, *report, &looks, error);
 }
 
-static bool do_job(Job *job, GError **error)
+static bool show_report(Job *job, GError **error)
 {
     const Options *options = job->options;
-    if (options->wants_help)
-        return print(options_help(), error);
-    if (options->wants_version) {
-        g_autofree char *version =
-            g_strdup_printf("reuseview " VERSION " (LLVM %s)\n", clang_llvm_version());
-        return print(version, error);
-    }
     if (options->inputs->len == 0)
         return FAIL(error, "nothing to analyse; try 'reuseview prog.c', or 'reuseview --help'");
     Looks looks;
     if (!check_outputs(job, error) || !choose_looks(options, &looks, error))
         return false;
+    g_autoptr(Report) baseline =
+        options->baseline ? obtain_saved(options, options->baseline, NULL, error) : NULL;
+    if (options->baseline && !baseline)
+        return false;
+    job->baseline = baseline;
     const int64_t input_start = lseek(STDIN_FILENO, 0, SEEK_CUR);
     g_autoptr(Report) report = obtain_report(job, error);
     if (!report)
@@ -128,7 +131,21 @@ static bool do_job(Job *job, GError **error)
     for (uint32_t i = 0; !text_shows_warnings && i < report->warnings->len; i++)
         console_say("warning: %s", (const char *)report->warnings->pdata[i]);
     return opens_browser(options) ? browse(job, &report, looks, input_start, error)
-                                  : export(options, report, &looks, error);
+                                  : export(job, report, &looks, error);
+}
+
+static bool do_job(Job *job, GError **error)
+{
+    const Options *options = job->options;
+    if (options->wants_help)
+        return output_write_text("-", help_text(), error);
+    if (options->wants_version) {
+        GString *version = g_string_new(NULL);
+        g_string_printf(version, "reuseview " VERSION " (LLVM %s)\n", clang_llvm_version());
+        return output_write_text("-", version, error);
+    }
+    return options->is_diff ? diff_run(options, &job->is_above_limit, error)
+                            : show_report(job, error);
 }
 
 int main(int argc, char **argv)
@@ -151,5 +168,7 @@ int main(int argc, char **argv)
         (void)signal(console_stop_signal(), SIG_DFL);
         (void)raise(console_stop_signal());
     }
-    return job.was_cut_short ? STATUS_PARTIAL : STATUS_DONE;
+    return job.is_above_limit  ? STATUS_ABOVE_LIMIT
+           : job.was_cut_short ? STATUS_PARTIAL
+                               : STATUS_DONE;
 }

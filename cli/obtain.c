@@ -3,8 +3,11 @@
 
 #include "cli/caches.h"
 #include "debuginfo/failure.h"
+#include "debuginfo/spelling.h"
+#include "report/compare.h"
 #include "report/compose.h"
 #include "report/format.h"
+#include "report/sources.h"
 #include "run/executable.h"
 #include "run/run.h"
 #include "trace/trace.h"
@@ -48,19 +51,35 @@ bool obtain_is_saved_report(const Options *options)
            looks_like_json(options->inputs->pdata[0]);
 }
 
+Report *obtain_saved(const Options *options, const char *path, char **missing, GError **error)
+{
+    Report *report = report_load(g_str_equal(path, "-") ? "/dev/stdin" : path, error);
+    g_autofree char *lack = report ? sources_find(report, path, options->source_folders) : NULL;
+    if (missing)
+        *missing = g_steal_pointer(&lack);
+    return report;
+}
+
 static Report *load(const Options *options, GError **error)
 {
     const char *path = options->inputs->pdata[0];
+    g_autofree char *missing = NULL;
+    Report *report = NULL;
     if (options->inputs->len > 1)
         (void)FAIL(error,
-                   "%s is a saved report, which is opened alone; to save one, use --json FILE",
+                   "%s is a saved report, which is opened alone; to save one, use --json FILE, "
+                   "and to compare two, 'reuseview diff'",
                    path);
     else if (options->analysis_option)
         (void)FAIL(error, "%s cannot change the saved report %s; analyse the program again with it",
                    options->analysis_option, path);
     else
-        return report_load(path, error);
-    return NULL;
+        report = obtain_saved(options, path, &missing, error);
+    if (missing) {
+        report_warn(report, "%s", missing);
+        report->local_warnings++;
+    }
+    return report;
 }
 
 static Question question_of(const Options *options)
@@ -134,6 +153,26 @@ static Report *analyse(Job *job, GError **error)
                : NULL;
 }
 
+static bool check_baseline(const Job *job, Geometry cache, const char *name, GError **error)
+{
+    return !job->baseline || comparison_check_caches(job->baseline->cache, job->options->baseline,
+                                                     cache, name, error);
+}
+
+/* A word that is no file may be a command that was mistyped, or that did not come first. */
+static bool check_first_input(const Options *options, GError **error)
+{
+    const char *word = options->inputs->pdata[0];
+    Suggestion suggestion = {.typed = word};
+    suggestion_consider(&suggestion, "diff");
+    g_autofree char *program = g_find_program_in_path(word);
+    if (options->trace || !suggestion.best || g_file_test(word, G_FILE_TEST_EXISTS) ||
+        strpbrk(word, "./") || (program && suggestion.distance > 0))
+        return true;
+    return FAIL(error, "there is no file %s; did you mean 'reuseview diff OLD.json NEW.json'?",
+                word);
+}
+
 Report *obtain_report(Job *job, GError **error)
 {
     const Options *options = job->options;
@@ -143,11 +182,18 @@ Report *obtain_report(Job *job, GError **error)
     uint32_t count = 0;
     if (!is_saved && !caches_parse_levels(levels, options->cache.line_size, trial, &count, error))
         return NULL;
+    if (!is_saved && (!check_first_input(options, error) ||
+                      !check_baseline(job, options->cache, "this analysis", error)))
+        return NULL;
     console_end_progress(job->console);
     g_autoptr(Report) report = is_saved ? load(options, error) : analyse(job, error);
+    if (report && !check_baseline(job, report->cache, options->inputs->pdata[0], error))
+        return NULL;
     if (report && (options->levels || report->level_count == 0) &&
         !caches_parse_levels(levels, report->cache.line_size, report->levels, &report->level_count,
                              error))
         return NULL;
+    if (report && options->omits_sources)
+        sources_leave_out(report);
     return g_steal_pointer(&report);
 }

@@ -83,6 +83,41 @@ bool output_check(const char *path, const GPtrArray *inputs, GError **error)
     return true;
 }
 
+/* One name for a file that may not exist yet. */
+static char *whole_path(const char *path)
+{
+    g_autofree char *target = follow_links(path);
+    g_autofree char *folder = g_path_get_dirname(target);
+    g_autofree char *real_folder = follow_links(folder);
+    g_autofree char *name = g_path_get_basename(target);
+    return g_build_filename(real_folder, name, NULL);
+}
+
+static bool check_apart(Output first, Output second, GError **error)
+{
+    if (output_is_standard(first.path) || output_is_standard(second.path))
+        return output_is_standard(first.path) != output_is_standard(second.path) ||
+               FAIL(error, "only one of %s and %s can go to standard output", first.option,
+                    second.option);
+    g_autofree char *one = whole_path(first.path);
+    g_autofree char *other = whole_path(second.path);
+    return strcmp(one, other) != 0 || strcmp(one, "/dev/null") == 0 ||
+           FAIL(error, "%s and %s both name %s; give each its own file", first.option,
+                second.option, second.path);
+}
+
+bool output_check_all(const Output *outputs, size_t count, const GPtrArray *inputs, GError **error)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (outputs[i].path && !output_check(outputs[i].path, inputs, error))
+            return false;
+        for (size_t earlier = 0; outputs[i].path && earlier < i; earlier++)
+            if (outputs[earlier].path && !check_apart(outputs[earlier], outputs[i], error))
+                return false;
+    }
+    return true;
+}
+
 static bool write_stream(const char *path, const void *bytes, size_t size, GError **error)
 {
     FILE *file = output_is_standard(path) ? stdout : fopen(path, "we");
@@ -105,4 +140,11 @@ bool output_write(const char *path, const void *bytes, size_t size, GError **err
     return g_file_set_contents_full(target, bytes, (gssize)size, G_FILE_SET_CONTENTS_CONSISTENT,
                                     exists ? (int)(file.st_mode & 0777) : 0666, &fault) ||
            FAIL(error, "cannot write %s: %s", path, fault->message);
+}
+
+bool output_write_text(const char *path, GString *text, GError **error)
+{
+    const bool is_written = output_write(path, text->str, text->len, error);
+    g_string_free(text, TRUE);
+    return is_written;
 }

@@ -5,24 +5,33 @@
 #include <stdbool.h>
 #include <string.h>
 
+static bool is_same(char a, char b)
+{
+    return g_ascii_tolower(a) == g_ascii_tolower(b);
+}
+
+/* Swapping two neighbours is one edit. Only the table's last three rows are kept. */
 static size_t edit_distance(const char *from, const char *to)
 {
-    const size_t length = strlen(to);
-    size_t *row = g_new(size_t, length + 1);
-    for (size_t j = 0; j <= length; j++)
+    const size_t width = strlen(to) + 1;
+    g_autofree size_t *rows = g_new0(size_t, 3 * width);
+    size_t *row = rows;
+    for (size_t j = 0; j < width; j++)
         row[j] = j;
-    for (; *from; from++) {
-        size_t diagonal = row[0]++;
-        for (size_t j = 1; j <= length; j++) {
-            const size_t replaced =
-                diagonal + (g_ascii_tolower(*from) != g_ascii_tolower(to[j - 1]));
-            diagonal = row[j];
-            row[j] = MIN(replaced, MIN(row[j], row[j - 1]) + 1);
+    for (size_t i = 1; from[i - 1]; i++) {
+        const size_t *last = row;
+        const size_t *before_last = rows + (i + 1) % 3 * width;
+        row = rows + i % 3 * width;
+        row[0] = i;
+        for (size_t j = 1; j < width; j++) {
+            const size_t replaced = last[j - 1] + !is_same(from[i - 1], to[j - 1]);
+            row[j] = MIN(replaced, MIN(last[j], row[j - 1]) + 1);
+            if (i > 1 && j > 1 && is_same(from[i - 1], to[j - 2]) &&
+                is_same(from[i - 2], to[j - 1]))
+                row[j] = MIN(row[j], before_last[j - 2] + 1);
         }
     }
-    const size_t distance = row[length];
-    g_free(row);
-    return distance;
+    return row[width - 1];
 }
 
 void suggestion_consider(Suggestion *suggestion, const char *candidate)

@@ -28,12 +28,20 @@ endforeach()
 set_tests_properties(${all_tests} PROPERTIES TIMEOUT 600 ENVIRONMENT
     "REUSEVIEW_BUILD=${PROJECT_BINARY_DIR};LLVM_MAJOR=${llvm_major};G_SLICE=always-malloc")
 
+# `dev` runs those labelled "once" only as built, and those labelled "llvm" with the newest LLVM too.
+set(once_tests e2e/fuzz e2e/install)
+set_tests_properties(${once_tests} PROPERTIES LABELS once)
+set(llvm_tests ${all_tests})
+list(FILTER llvm_tests INCLUDE REGEX "^e2e/")
+list(REMOVE_ITEM llvm_tests ${once_tests} e2e/diff e2e/sarif e2e/saved e2e/schema e2e/traces)
+set_tests_properties(${llvm_tests} PROPERTIES LABELS llvm)
+
 add_executable(bench_redraw bench/redraw.c)
 target_link_libraries(bench_redraw PRIVATE test_support terminal util)
 
 # These are compiled so that the warnings and the linters cover them.
 file(GLOB samples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/samples/*.c bench/kernels.c)
 add_library(samples OBJECT ${samples})
-# e2e/fuzz.sh builds this one with clang, whichever compiler builds the rest.
-add_library(fuzz_readers OBJECT fuzz/readers.c)
-target_link_libraries(fuzz_readers PRIVATE PkgConfig::GLIB)
+# e2e/fuzz.sh builds these with clang, whichever compiler builds the rest.
+add_library(fuzz_targets OBJECT fuzz/readers.c fuzz/reports.c)
+target_link_libraries(fuzz_targets PRIVATE review)

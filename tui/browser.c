@@ -61,9 +61,12 @@ void browser_free(Browser *browser)
 
 void browser_replace_report(Browser *browser, const Report *report)
 {
-    char *change = phrase_change(browser->scene.report, report);
+    const Report *baseline = browser->scene.comparison ? browser->scene.comparison->old : NULL;
+    g_autoptr(Comparison) comparison = comparison_new(browser->scene.report, report);
+    char *change = phrase_change("Now", comparison);
     close_report(browser);
     open_report(browser, report, browser->scene.looks);
+    scene_set_baseline(&browser->scene, baseline);
     browser->change = change;
 }
 

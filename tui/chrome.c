@@ -104,6 +104,10 @@ static void draw_banners(const Browser *browser, Pane *pane)
             g_strdup_printf("Warning%s: %s", count, (const char *)warnings->pdata[0]);
         draw_banner(pane, ROLE_WARNING, text);
     }
+    if (scene->comparison) {
+        g_autofree char *text = phrase_change("Baseline", scene->comparison);
+        draw_banner(pane, scene->comparison->obstacle ? ROLE_WARNING : ROLE_USE, text);
+    }
     if (browser->change)
         draw_banner(pane, ROLE_USE, browser->change);
     g_autofree char *conflicts = phrase_conflicts(scene);

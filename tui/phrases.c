@@ -234,28 +234,28 @@ char *phrase_no_long_reuse(const Scene *scene)
     return g_string_free(text, FALSE);
 }
 
-static void append_change(GString *text, const char *what, uint64_t before, uint64_t after)
+static void append_change(GString *text, const char *what, Change change)
 {
-    g_string_append_printf(text, "%s %s", what, figure_count(before).text);
-    if (before == after) {
-        g_string_append(text, " (same)");
-        return;
-    }
-    g_string_append_printf(text, " → %s", figure_count(after).text);
-    if (before > 0)
-        g_string_append_printf(
-            text, " (%s%s)", after > before ? "+" : "-",
-            figure_percent(ratio(MAX(before, after) - MIN(before, after), before)).text);
+    g_string_append_printf(text, "%s %s", what, figure_count(change.before).text);
+    if (change.kind != CHANGE_NONE)
+        g_string_append_printf(text, " → %s", figure_count(change.after).text);
+    g_string_append_printf(text, " (%s)", phrase_growth(change).text);
 }
 
-char *phrase_change(const Report *before, const Report *after)
+Figure phrase_growth(Change change)
 {
-    GString *text = g_string_new(NULL);
-    append_change(text, "Now: misses", counts_misses(&before->counts),
-                  counts_misses(&after->counts));
-    append_change(text, ", long reuses", before->long_reuses, after->long_reuses);
-    append_change(text, ", accesses", counts_accesses(&before->counts),
-                  counts_accesses(&after->counts));
+    return change.kind == CHANGE_UNCERTAIN ? (Figure){"≈same"}
+                                           : figure_change(change.before, change.after);
+}
+
+char *phrase_change(const char *opening, const Comparison *comparison)
+{
+    GString *text = g_string_new(opening);
+    append_change(text, ": misses", comparison->misses);
+    append_change(text, ", long reuses", comparison->long_reuses);
+    append_change(text, ", accesses", comparison->accesses);
+    if (comparison->obstacle)
+        g_string_append_printf(text, "; but %s", comparison->obstacle);
     return g_string_free(text, FALSE);
 }
 

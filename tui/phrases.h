@@ -43,8 +43,11 @@ char *phrase_conflicts(const Scene *scene);
 /* Sentences for a ranking without pairs. */
 char *phrase_no_long_reuse(const Scene *scene);
 
-/* "misses 2.1M → 130K (-94%), long reuses …" */
-char *phrase_change(const Report *before, const Report *after);
+/* "-94%", or "≈same" within the interval of an estimate. It needs no freeing. */
+Figure phrase_growth(Change change);
+
+/* "Opening: misses 2.1M → 130K (-94%), long reuses …" */
+char *phrase_change(const char *opening, const Comparison *comparison);
 
 /* The file of all the references, or REPORT_NONE if they have several. */
 uint32_t phrase_only_file(const Scene *scene);

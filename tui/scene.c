@@ -46,8 +46,15 @@ void scene_clear(Scene *scene)
 {
     ranking_free(scene->ranking);
     g_array_unref(scene->by_place);
+    comparison_free(scene->comparison);
     g_free(scene->search);
     g_free(scene->notice);
+}
+
+void scene_set_baseline(Scene *scene, const Report *baseline)
+{
+    comparison_free(scene->comparison);
+    scene->comparison = baseline ? comparison_new(baseline, scene->report) : NULL;
 }
 
 void scene_notify(Scene *scene, const char *format, ...)

@@ -2,13 +2,15 @@
  * selection, which follows the user from view to view. */
 #pragma once
 
+#include "report/compare.h"
 #include "report/distances.h"
 #include "tui/theme.h"
 
 typedef struct {
     const Report *report;
     const Looks *looks;
-    int32_t doublings; /* of the report's cache size */
+    Comparison *comparison; /* with the baseline, or NULL */
+    int32_t doublings;      /* of the report's cache size */
     Ranking *ranking;
     uint32_t pair;      /* or REPORT_NONE */
     uint32_t reference; /* or REPORT_NONE; with a pair, its reuse */
@@ -21,6 +23,9 @@ typedef struct {
 /* Selects the worst pair, or else the reference that misses most. */
 void scene_init(Scene *scene, const Report *report, const Looks *looks);
 void scene_clear(Scene *scene);
+
+/* It borrows the baseline, which has the same cache as the report or is NULL. */
+void scene_set_baseline(Scene *scene, const Report *baseline);
 
 void scene_notify(Scene *scene, const char *format, ...) G_GNUC_PRINTF(2, 3);
 

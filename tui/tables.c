@@ -1,6 +1,7 @@
 /* Sorts and draws the lists of pairs, references and functions. */
 #include "tui/tables.h"
 
+#include "tui/baseline.h"
 #include "tui/phrases.h"
 #include "tui/widgets.h"
 
@@ -112,9 +113,13 @@ void table_draw_pairs(const Scene *scene, Pane pane, TableView view)
     enum { SHARE = 7, USED = 11, DISTANCE = 10, REUSES = 9 };
     const Ranking *ranking = scene->ranking;
     const bool is_wide = pane.width >= 100;
-    const int32_t bar = is_wide ? 14 : pane.width >= 72 ? 6 : 0;
-    const int32_t name = MIN(WIDEST_NAME, pane.width - MARK_WIDTH - SHARE - bar - USED - DISTANCE -
-                                              (is_wide ? REUSES : 0) - 2);
+    /* With a baseline, its columns take the room of the bar and of the last figure. */
+    const int32_t bar = scene->comparison ? 0 : is_wide ? 14 : pane.width >= 72 ? 6 : 0;
+    const int32_t compared = scene->comparison ? BASELINE_COLUMNS_WIDTH : 0;
+    const int32_t distance = is_wide || !compared ? DISTANCE : 0;
+    const int32_t reuses = is_wide && !compared ? REUSES : 0;
+    const int32_t name = MIN(WIDEST_NAME, pane.width - MARK_WIDTH - compared - SHARE - bar - USED -
+                                              distance - reuses - 2);
     g_autofree char *title =
         table_title("Long reuses", view, pane.height - 1, (int32_t)ranking->count);
     pane_rule(pane, title);
@@ -124,10 +129,13 @@ void table_draw_pairs(const Scene *scene, Pane pane, TableView view)
         return;
     }
     Pen pen = pen_at(pane, MARK_WIDTH + name, 0);
+    if (compared)
+        baseline_draw_headings(&pen);
     widget_heading(&pen, ROLE_FAINT, SHARE, "share");
     widget_heading(&pen, ROLE_FAINT, 1 + bar + USED, "line used");
-    widget_heading(&pen, ROLE_FAINT, DISTANCE, "distance");
-    if (is_wide)
+    if (distance)
+        widget_heading(&pen, ROLE_FAINT, DISTANCE, "distance");
+    if (reuses)
         widget_heading(&pen, ROLE_FAINT, REUSES, "reuses");
 
     const uint32_t only_file = phrase_only_file(scene);
@@ -137,6 +145,8 @@ void table_draw_pairs(const Scene *scene, Pane pane, TableView view)
         pen = pen_at(pane, 0, y);
         const Style style = table_start_row(&pen, view, index);
         draw_pair_name(&pen, scene, ranked->pair, style, name, only_file);
+        if (compared)
+            baseline_draw_columns(&pen, scene, ranked, style);
         pen_right(&pen, style, SHARE, figure_percent(ranked->share).text);
         pen.x++;
         pen_bar(&pen, index == view.cursor ? ROLE_SELECTED : ROLE_BAR, bar, ranked->share);
@@ -144,9 +154,10 @@ void table_draw_pairs(const Scene *scene, Pane pane, TableView view)
                   scene_knows_utilization(scene)
                       ? figure_whole_percent(scene->report->pairs[ranked->pair].utilization).text
                       : "?");
-        pen_right(&pen, style, DISTANCE,
-                  figure_bytes(scene_bytes(scene, ranked->mean_distance)).text);
-        if (is_wide)
+        if (distance)
+            pen_right(&pen, style, DISTANCE,
+                      figure_bytes(scene_bytes(scene, ranked->mean_distance)).text);
+        if (reuses)
             pen_right(&pen, style, REUSES, figure_count(ranked->long_reuses).text);
     }
 }

@@ -1,6 +1,7 @@
 /* Draws the parts of the text report on grids, and joins them. */
 #include "tui/text.h"
 
+#include "tui/baseline.h"
 #include "tui/excerpts.h"
 #include "tui/phrases.h"
 #include "tui/tables.h"
@@ -11,6 +12,7 @@ enum {
     NOTE_ROOM = 24,
     FEWEST_PAIRS = 5,
     MOST_REFERENCES = 5,
+    MOST_GONE = 10,
     LANES = 40
 };
 
@@ -65,6 +67,21 @@ static void add_summary(Page *page)
                  figure_percent(report->miss_ratio_interval.high).text);
     for (uint32_t i = 0; i < report->warnings->len; i++)
         add_line(page, "warning: %s", (const char *)report->warnings->pdata[i]);
+}
+
+static void add_baseline(Page *page)
+{
+    if (!page->scene.comparison)
+        return;
+    g_autofree char *change = phrase_change("baseline", page->scene.comparison);
+    add_line(page, "%s", change);
+    const int32_t rows = baseline_gone_rows(&page->scene, MOST_GONE);
+    if (rows == 0)
+        return;
+    g_autoptr(Grid) grid = grid_new(WIDTH, rows);
+    baseline_draw_gone(&page->scene, grid_pane(grid));
+    add_line(page, "%s", "");
+    add_grid(page, grid);
 }
 
 static void add_ranking(Page *page)
@@ -149,12 +166,14 @@ static void add_unanalysed(Page *page)
     }
 }
 
-GString *text_report(const Report *report, bool is_ascii)
+GString *text_report(const Report *report, const Report *baseline, bool is_ascii)
 {
     const Looks looks = {.is_ascii = is_ascii};
     Page page = {.text = g_string_new(NULL)};
     scene_init(&page.scene, report, &looks);
+    scene_set_baseline(&page.scene, baseline);
     add_summary(&page);
+    add_baseline(&page);
     add_line(&page, "%s", "");
     if (page.scene.ranking->count > 0) {
         add_ranking(&page);

@@ -3,4 +3,5 @@
 
 #include "report/report.h"
 
-GString *text_report(const Report *report, bool is_ascii);
+/* The baseline has the same cache as the report, or is NULL. */
+GString *text_report(const Report *report, const Report *baseline, bool is_ascii);

@@ -1,5 +1,6 @@
 /* The Distances view: the histogram of reuse distances over the miss-ratio curve, on one axis of
  * sizes. Heights grow with the square root, so that a few percent still show. */
+#include "tui/baseline.h"
 #include "tui/phrases.h"
 #include "tui/view.h"
 #include "tui/widgets.h"
@@ -27,6 +28,8 @@ static Axis make_axis(const Scene *scene, int32_t width)
     uint64_t largest = MAX(report->longest_distance, scene->ranking->cache_lines);
     for (uint32_t i = 0; i < report->level_count; i++)
         largest = MAX(largest, geometry_lines(report->levels[i]));
+    if (scene->comparison)
+        largest = MAX(largest, scene->comparison->old->longest_distance);
     const int32_t slots = slot_of(largest) + 1;
     return (Axis){scene, slots, CLAMP((width - AXIS_WIDTH - 1) / slots, 1, WIDEST_SLOT)};
 }
@@ -67,6 +70,22 @@ static int32_t draw_column(Pane pane, int32_t x, double height, double marked, b
     return cells;
 }
 
+/* The baseline's columns have a colour of their own or, failing that, a shade. */
+static int32_t draw_old_column(Pane pane, int32_t x, double height, double marked,
+                               bool marks_by_glyph)
+{
+    const int32_t cells = draw_column(pane, x, height, marks_by_glyph ? 0 : marked, false);
+    for (int32_t y = pane.height - cells; y < pane.height; y++) {
+        Cell *cell = pane_cell(pane, x, y);
+        if (!cell)
+            continue;
+        cell->glyph = marks_by_glyph ? U'░' : cell->glyph;
+        cell->style = cell->style == ROLE_BAR ? ROLE_FAINT | STYLE_SWATCH : ROLE_WASTED;
+        cell->background = ROLE_FAINT;
+    }
+    return cells;
+}
+
 static bool is_blank(Pane pane, int32_t x, int32_t y, int32_t width)
 {
     for (int32_t i = -1; i <= width; i++)
@@ -91,43 +110,79 @@ static void draw_line(Pane pane, int32_t x, gunichar glyph, Style style)
             pane_put(pane, x, y, glyph, style);
 }
 
+/* A report's reuses in each slot, and those of its selected pair. */
+typedef struct {
+    uint64_t all[MAX_SLOTS], selected[MAX_SLOTS];
+    uint64_t tallest, total;
+} Slots;
+
+static Slots fill_slots(const Report *report, const Pair *pair)
+{
+    Slots slots = {0};
+    sum_slots(&report->histogram, slots.all);
+    if (pair)
+        sum_slots(&pair->histogram, slots.selected);
+    for (int32_t slot = 0; slot < MAX_SLOTS; slot++) {
+        slots.tallest = MAX(slots.tallest, slots.all[slot]);
+        slots.total += slots.all[slot];
+    }
+    return slots;
+}
+
+static void draw_legend(const Scene *scene, Pane rule, bool marks_by_glyph)
+{
+    pane_rule(rule, "Reuses by distance");
+    Pen pen = pen_at(rule, 24, 0);
+    if (scene->comparison) {
+        pen_print(&pen, ROLE_FAINT | STYLE_SWATCH, " %s", marks_by_glyph ? "░" : "█");
+        pen_print(&pen, ROLE_WASTED, "%s", marks_by_glyph || scene->pair == REPORT_NONE ? "" : "█");
+        pen_print(&pen, ROLE_TEXT, " before ");
+        pen_print(&pen, ROLE_BAR, "█");
+        pen_print(&pen, ROLE_TEXT, " now ");
+    }
+    if (scene->pair == REPORT_NONE)
+        return;
+    g_autofree char *name = phrase_pair(scene, scene->pair, phrase_only_file(scene));
+    pen_print(&pen, ROLE_SELECTED, " %s %s ", marks_by_glyph ? "▓" : "█", name);
+}
+
+/* With a baseline, its column takes the left half of each slot, and both are on one scale. */
 static void draw_histogram(const Axis *axis, Pane pane)
 {
     const Scene *scene = axis->scene;
     const bool marks_by_glyph = scene->looks->is_ascii || !looks_show_kinds(scene->looks);
-    uint64_t all[MAX_SLOTS] = {0};
-    uint64_t selected[MAX_SLOTS] = {0};
-    sum_slots(&scene->report->histogram, all);
-    const Pane rule = pane_take_top(&pane, 1);
-    pane_rule(rule, "Reuses by distance");
-    if (scene->pair != REPORT_NONE) {
-        sum_slots(&scene->report->pairs[scene->pair].histogram, selected);
-        g_autofree char *name = phrase_pair(scene, scene->pair, phrase_only_file(scene));
-        Pen pen = pen_at(rule, 24, 0);
-        pen_print(&pen, ROLE_SELECTED, " %s %s ", marks_by_glyph ? "▓" : "█", name);
-    }
-    uint64_t tallest = 0;
-    uint64_t reuses = 0;
-    for (int32_t slot = 0; slot < axis->slots; slot++) {
-        tallest = MAX(tallest, all[slot]);
-        reuses += all[slot];
-    }
+    const Slots now = fill_slots(
+        scene->report, scene->pair == REPORT_NONE ? NULL : &scene->report->pairs[scene->pair]);
+    const Slots old = scene->comparison
+                          ? fill_slots(scene->comparison->old, baseline_pair(scene, scene->pair))
+                          : (Slots){0};
+    const uint64_t tallest = MAX(now.tallest, old.tallest);
+    draw_legend(scene, pane_take_top(&pane, 1), marks_by_glyph);
 
     const Pane bars = pane_part(pane, 0, 1, pane.width, pane.height);
     int32_t heights[MAX_SLOTS] = {0};
-    const int32_t gap = axis->slot_width > 1;
-    for (int32_t slot = 0; slot < axis->slots; slot++)
-        for (int32_t x = gap; x < axis->slot_width; x++)
-            heights[slot] = draw_column(bars, AXIS_WIDTH + slot * axis->slot_width + x,
-                                        sqrt(ratio(all[slot], tallest)),
-                                        ratio(selected[slot], all[slot]), marks_by_glyph);
+    const int32_t gap = axis->slot_width > (scene->comparison ? 2 : 1);
+    const int32_t half = scene->comparison ? (axis->slot_width - gap) / 2 : 0;
+    for (int32_t slot = 0; slot < axis->slots; slot++) {
+        const int32_t left = AXIS_WIDTH + slot * axis->slot_width + gap;
+        for (int32_t x = 0; x < MAX(half, 1); x++)
+            heights[slot] =
+                draw_old_column(bars, left + x, sqrt(ratio(old.all[slot], tallest)),
+                                ratio(old.selected[slot], old.all[slot]), marks_by_glyph);
+        int32_t height = 0;
+        for (int32_t x = half; x < (half > 0 ? 2 * half : axis->slot_width - gap); x++)
+            height = draw_column(bars, left + x, sqrt(ratio(now.all[slot], tallest)),
+                                 ratio(now.selected[slot], now.all[slot]), marks_by_glyph);
+        heights[slot] = MAX(heights[slot], height);
+    }
     draw_line(pane, column_of(axis, scene->ranking->cache_lines), U'┊', ROLE_KEY);
     for (int32_t slot = axis->slots - 1; slot >= 0; slot--)
-        if (all[slot] > 0)
-            label_if_room(pane, AXIS_WIDTH + slot * axis->slot_width + gap,
-                          pane.height - 1 - heights[slot],
-                          selected[slot] > 0 ? ROLE_SELECTED : ROLE_FAINT,
-                          figure_whole_percent(ratio(all[slot], reuses)).text);
+        if (now.all[slot] > 0 || old.all[slot] > 0)
+            label_if_room(
+                pane, AXIS_WIDTH + slot * axis->slot_width + gap, pane.height - 1 - heights[slot],
+                now.selected[slot] > 0 ? ROLE_SELECTED : ROLE_FAINT,
+                scene->comparison ? figure_change(old.all[slot], now.all[slot]).text
+                                  : figure_whole_percent(ratio(now.all[slot], now.total)).text);
 }
 
 static void draw_sizes(const Axis *axis, Pane pane)
@@ -146,17 +201,35 @@ static void draw_sizes(const Axis *axis, Pane pane)
     }
 }
 
+/* A cell that a column only partly fills stays as it is: there the two curves meet. */
+static void draw_dot(Pane pane, int32_t x, double height)
+{
+    const int32_t y = pane.height - (int32_t)ceil(height * pane.height);
+    const gunichar under = pane_cell(pane, x, y) ? pane_cell(pane, x, y)->glyph : 0;
+    Cell *cell = under == ' ' || under == U'█' ? pane_put(pane, x, y, U'·', ROLE_TITLE) : NULL;
+    if (cell && under == U'█') {
+        cell->has_background = true;
+        cell->background = ROLE_BAR;
+    }
+}
+
 static void draw_curve(const Axis *axis, Pane pane)
 {
     const Scene *scene = axis->scene;
     const Report *report = scene->report;
-    pane_rule(pane_take_top(&pane, 1), "Miss ratio by cache size, fully associative");
+    pane_rule(pane_take_top(&pane, 1), scene->comparison
+                                           ? "Miss ratio by cache size, fully associative; · before"
+                                           : "Miss ratio by cache size, fully associative");
     const Pane labels = pane_take_top(&pane, 1);
-    const double highest = distances_miss_ratio(report, 1);
+    const Report *old = scene->comparison ? scene->comparison->old : NULL;
+    const double highest =
+        fmax(distances_miss_ratio(report, 1), old ? distances_miss_ratio(old, 1) : 0);
     for (int32_t x = axis->slot_width; highest > 0 && x < axis->slots * axis->slot_width; x++) {
         const uint64_t lines = (uint64_t)llround(exp2((double)x / axis->slot_width - 1));
         draw_column(pane, AXIS_WIDTH + x, sqrt(distances_miss_ratio(report, lines) / highest), 0,
                     false);
+        if (old && x % 2 == 0)
+            draw_dot(pane, AXIS_WIDTH + x, sqrt(distances_miss_ratio(old, lines) / highest));
     }
     for (int32_t y = 0; y < pane.height; y += 2) {
         Pen pen = pen_at(pane, 0, y);

@@ -1,4 +1,5 @@
 /* The Source view: a ranked list above, and the code with its arrows below. */
+#include "tui/baseline.h"
 #include "tui/pager.h"
 #include "tui/phrases.h"
 #include "tui/tables.h"
@@ -76,6 +77,9 @@ static void draw(void *state, Scene *scene, Pane pane)
     else
         table_draw_entries(scene, table, rows, view->entries, view->list == LIST_FUNCTIONS,
                            view->sort);
+    const int32_t gone = view->list == LIST_PAIRS ? baseline_gone_rows(scene, pane.height / 6) : 0;
+    if (gone > 0)
+        baseline_draw_gone(scene, pane_take_top(&pane, gone));
     pager_draw(&view->pager, scene, pane, view->code_has_focus);
 }
 

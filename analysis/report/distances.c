@@ -4,6 +4,9 @@
 #include <math.h>
 #include <stdlib.h>
 
+/* With more, the normal distribution stands in for the binomial. */
+enum { MOST_SUMMED_WAYS = 1024 };
+
 LongReuses histogram_long_reuses(const Histogram *histogram, uint64_t lines)
 {
     LongReuses found = {0};
@@ -29,6 +32,11 @@ double distances_hit_chance(Geometry cache, uint64_t distance)
     const double sets = (double)geometry_sets(cache);
     if (distance < cache.ways || geometry_sets(cache) == 1)
         return distance < cache.ways;
+    /* The sum has a term for each way, and a report may name any number of them. */
+    const double mean = (double)distance / sets;
+    const double deviations = (cache.ways - 0.5 - mean) / sqrt(mean * (1 - 1 / sets));
+    if (cache.ways > MOST_SUMMED_WAYS)
+        return erfc(-deviations / M_SQRT2) / 2;
     double log_term = (double)distance * log1p(-1 / sets);
     double chance = 0;
     for (uint32_t rivals = 0; rivals < cache.ways; rivals++) {

@@ -83,6 +83,16 @@ Figure figure_whole_percent(double fraction)
     return percent(fraction, 0, 1);
 }
 
+Figure figure_change(uint64_t before, uint64_t after)
+{
+    if (before == after || before == 0)
+        return format("%s", before == after ? "same" : "new");
+    const double part = (double)(MAX(before, after) - MIN(before, after)) / (double)before;
+    if (part >= 10)
+        return format("×%s", figure_count((after + before / 2) / before).text);
+    return format("%c%s", after > before ? '+' : '-', percent(part, part < 1, 0.1).text);
+}
+
 const char *plural(uint64_t count)
 {
     return count == 1 ? "" : "s";

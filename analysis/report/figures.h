@@ -22,5 +22,8 @@ Figure figure_percent(double fraction);
 /* "12%", "<1%", with the same ends. */
 Figure figure_whole_percent(double fraction);
 
+/* "+12.5%", "-100%", "+340%", "×15"; "new" from nothing, and "same" without a change. */
+Figure figure_change(uint64_t before, uint64_t after);
+
 /* "" for 1, else "s". */
 const char *plural(uint64_t count);

@@ -4,6 +4,7 @@
 #include "report/report.h"
 
 #define REPORT_FORMAT "reuseview-report"
+#define REPORT_DIFF_FORMAT "reuseview-diff"
 enum { REPORT_VERSION = 1 };
 
 /* The same report always gives the same text, which holds no raw control characters but tabs and

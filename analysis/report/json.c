@@ -1,108 +1,9 @@
-/* Parses JSON files with cJSON, and checks the values that are taken from them. */
+/* Checks the values that are taken from a JSON document. */
 #include "report/json.h"
 
-#include "debuginfo/failure.h"
-
-#include <errno.h>
 #include <inttypes.h>
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
-#include <sys/stat.h>
-
-enum { MAX_FILE_MIB = 512, CHUNK = 1 << 16 };
-
-static bool refuse_size(const char *path, GError **error)
-{
-    return FAIL(error, "%s is larger than %d MiB, the most that reuseview reads", path,
-                MAX_FILE_MIB);
-}
-
-/* The file may be a pipe, whose size is not known beforehand. */
-static bool read_bytes(const char *path, GString *bytes, GError **error)
-{
-    const size_t limit = (size_t)MAX_FILE_MIB << 20;
-    struct stat status;
-    if (stat(path, &status) == 0 && (size_t)status.st_size > limit)
-        return refuse_size(path, error);
-    FILE *file = fopen(path, "rbe");
-    if (!file)
-        return FAIL(error, "cannot read %s: %s", path, g_strerror(errno));
-    char chunk[CHUNK];
-    while (bytes->len <= limit && !feof(file) && !ferror(file))
-        g_string_append_len(bytes, chunk, (gssize)fread(chunk, 1, sizeof chunk, file));
-    const int fault = ferror(file) ? errno : 0;
-    (void)fclose(file);
-    if (fault)
-        return FAIL(error, "cannot read %s: %s", path, g_strerror(fault));
-    return bytes->len <= limit || refuse_size(path, error);
-}
-
-/* JSON starts with an ASCII character, so zero bytes give UTF-16 away even without a mark. */
-static const char *detect_encoding(const GString *bytes)
-{
-    const uint8_t *start = (const uint8_t *)bytes->str;
-    if (bytes->len >= 2 && ((start[0] == 0xFF && start[1] == 0xFE) || (start[0] && !start[1])))
-        return "UTF-16LE";
-    if (bytes->len >= 2 && ((start[0] == 0xFE && start[1] == 0xFF) || (!start[0] && start[1])))
-        return "UTF-16BE";
-    return NULL;
-}
-
-static uint32_t line_at(const char *text, const char *place)
-{
-    uint32_t line = 1;
-    for (; text < place; text++)
-        line += *text == '\n';
-    return line;
-}
-
-/* cJSON stops at a fault, or one byte after it. */
-static const char *guess_fault(const char *text, const char *stop)
-{
-    const char *last = stop;
-    while (last > text && strchr(" \t\r\n}]", last[-1]))
-        last--;
-    if (*stop == '/' || (last > text && last[-1] == '/'))
-        return "it allows no comments";
-    if (last > text && last[-1] == ',' && strchr("}]", stop[-(stop > last)]))
-        return "a comma may not follow the last item";
-    return "the file is cut short, or has a typing error there";
-}
-
-static cJSON *parse(const char *path, const char *text, size_t length, GError **error)
-{
-    const char *stop = NULL;
-    if (!g_utf8_validate_len(text, length, &stop)) {
-        (void)FAIL(error, "%s:%u: this is not UTF-8 text; save the file as UTF-8", path,
-                   line_at(text, stop));
-        return NULL;
-    }
-    const char *start = g_str_has_prefix(text, "\xEF\xBB\xBF") ? text + 3 : text;
-    if (start[strspn(start, " \t\r\n")] == '\0') {
-        (void)FAIL(error, "%s is empty", path);
-        return NULL;
-    }
-    cJSON *root = cJSON_ParseWithOpts(start, &stop, TRUE);
-    if (!root)
-        (void)FAIL(error, "%s:%u: this is not valid JSON: %s", path, line_at(text, stop),
-                   guess_fault(start, stop));
-    return root;
-}
-
-cJSON *json_read_file(const char *path, GError **error)
-{
-    g_autoptr(GString) bytes = g_string_new(NULL);
-    if (!read_bytes(path, bytes, error))
-        return NULL;
-    const char *encoding = detect_encoding(bytes);
-    size_t length = 0;
-    g_autofree char *converted =
-        encoding ? g_convert(bytes->str, (gssize)bytes->len, "UTF-8", encoding, NULL, &length, NULL)
-                 : NULL;
-    return converted ? parse(path, converted, length, error)
-                     : parse(path, bytes->str, bytes->len, error);
-}
 
 static void append_path(GString *text, const Json *value)
 {
@@ -156,7 +57,11 @@ Json json_member(const Json *object, const char *key)
     const cJSON *item = expect(object, cJSON_IsObject(object->item), "an object")
                             ? cJSON_GetObjectItemCaseSensitive(object->item, key)
                             : NULL;
-    return (Json){cJSON_IsNull(item) ? NULL : item, object, key, 0, object->fault};
+    const Json value = {cJSON_IsNull(item) ? NULL : item, object, key, 0, object->fault};
+    for (const cJSON *later = item ? item->next : NULL; later; later = later->next)
+        if (strcmp(later->string, key) == 0)
+            json_reject(&value, "is there twice");
+    return value;
 }
 
 bool json_has(const Json *object, const char *key)

@@ -4,18 +4,13 @@
  * a loader reads straight on and looks at `fault` once, at the end. */
 #pragma once
 
-#include <cJSON.h>
-#include <glib.h>
+#include "report/json_text.h"
+
 #include <stdbool.h>
 #include <stdint.h>
 
 /* The largest count that a JSON number holds exactly. */
 #define JSON_MAX_COUNT (UINT64_C(1) << 53)
-
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(cJSON, cJSON_Delete)
-
-/* Reads a file in UTF-8 or UTF-16, with or without a byte-order mark. */
-cJSON *json_read_file(const char *path, GError **error);
 
 /* A value, and the way to it. The parent must outlive it. `item` is NULL if it is missing. */
 typedef struct Json Json;
@@ -34,7 +29,7 @@ struct Json {
 Json json_first(const Json *container);
 void json_advance(Json *element);
 
-/* A null counts as missing. */
+/* A null counts as missing. A key that is there twice is a fault, as readers differ on it. */
 Json json_member(const Json *object, const char *key);
 bool json_has(const Json *object, const char *key);
 

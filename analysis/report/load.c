@@ -1,6 +1,6 @@
 /* Reads a report from JSON, and checks that its parts agree with each other.
  *
- * What can be derived, such as shares and the miss curve, is not read. */
+ * What can be derived, such as shares and the miss curve, is not taken from the file. */
 #include "debuginfo/failure.h"
 #include "report/format.h"
 #include "report/json.h"
@@ -82,10 +82,13 @@ static Confidence take_interval(const Json *object, const char *key, bool is_cou
     if (!json_has(object, key))
         return (Confidence){0};
     const Json item = json_object(object, key);
-    if (is_count)
-        return (Confidence){(double)json_count(&item, "low", ANY),
-                            (double)json_count(&item, "high", ANY)};
-    return (Confidence){json_fraction(&item, "low"), json_fraction(&item, "high")};
+    const Confidence interval =
+        is_count ? (Confidence){(double)json_count(&item, "low", ANY),
+                                (double)json_count(&item, "high", ANY)}
+                 : (Confidence){json_fraction(&item, "low"), json_fraction(&item, "high")};
+    if (interval.low > interval.high)
+        json_reject(&item, "has its low end above its high end");
+    return interval;
 }
 
 static void load_summary(Report *report, const Json *root)
@@ -111,6 +114,8 @@ static void load_summary(Report *report, const Json *root)
     const uint64_t accesses = counts_accesses(&report->counts);
     report->cold = json_count(&totals, "cold", accesses);
     report->long_reuses = json_count(&totals, "long_reuses", accesses - report->cold);
+    if (report->is_exact && report->cold != report->counts.of[OUTCOME_COLD])
+        json_reject(&totals, "has two different counts of cold accesses");
     report->thread_count = (uint32_t)json_count_or(&totals, "threads", UINT32_MAX, 1);
     report->samples = json_count_or(&totals, "samples", ANY, 0);
     report->long_reuses_interval = take_interval(&totals, "long_reuses_interval", true);
@@ -132,6 +137,14 @@ static void load_sources(Report *report, const Json *root)
             json_reject(&item, "repeats an earlier file");
         else
             file->source = source_new(text, strlen(text));
+    }
+    const Json omitted = json_optional_array(root, "omitted_sources");
+    JSON_FOR_EACH (item, &omitted) {
+        const uint32_t position = report_need_file(report, json_string(&item, "file"));
+        ReportFile *file = report_file(report, position);
+        if (file->source || file->checksum)
+            json_reject(&item, "repeats an earlier file");
+        file->checksum = take_string(report, &item, "sha256");
     }
 }
 
@@ -179,6 +192,22 @@ static void load_references(Loader *loader, const Json *root)
         reference->is_write = json_choice(&item, "kind", kinds) == 1;
         reference->counts = take_counts(&item);
         reference->reach = take_reach(&item);
+    }
+}
+
+/* Estimates are rounded one by one, so only exact parts must fit into their whole. */
+static void check_sums(const Report *report, const Json *root)
+{
+    Counts sum = {0};
+    const Json references = json_array(root, "references");
+    for (uint32_t i = 0; report->is_exact && i < report->reference_count && !*root->fault; i++) {
+        counts_add(&sum, &report->references[i].counts);
+        if (counts_accesses(&sum) > counts_accesses(&report->counts))
+            json_reject(&references, "have more accesses than the totals");
+        for (Outcome outcome = OUTCOME_COLD; outcome <= OUTCOME_CONFLICT; outcome++)
+            if (sum.of[outcome] > report->counts.of[outcome])
+                json_reject(&references, "have more %s misses than the totals",
+                            outcome_name(outcome));
     }
 }
 
@@ -282,10 +311,15 @@ static void load_pairs(Loader *loader, const Json *root)
     report->pair_count = json_length(&pairs);
     report->pairs = report_allocate(report, report->pair_count, sizeof(Pair));
     uint64_t room = report->long_reuses;
+    g_autoptr(GHashTable) seen = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     JSON_FOR_EACH (item, &pairs) {
         Pair *pair = &report->pairs[item.index];
         pair->use = take_reference(loader, &item, "use");
         pair->reuse = take_reference(loader, &item, "reuse");
+        if (!g_hash_table_add(seen, g_strdup_printf("%u %u", pair->use, pair->reuse)))
+            json_reject(&item, "repeats an earlier pair");
+        if (json_has(&item, "share"))
+            json_fraction(&item, "share");
         pair->long_reuses = json_count(&item, "long_reuses", room);
         room -= pair->long_reuses;
         pair->utilization = pair->long_reuses > 0 ? json_fraction(&item, "utilization") : 0;
@@ -443,6 +477,8 @@ static void load_bulk(Report *report, const Json *root)
 static bool check_format(const cJSON *root, const char *path, GError **error)
 {
     const char *format = cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(root, "format"));
+    if (g_strcmp0(format, REPORT_DIFF_FORMAT) == 0)
+        return FAIL(error, "%s is the output of 'reuseview diff', not a report", path);
     if (g_strcmp0(format, REPORT_FORMAT) != 0)
         return FAIL(error,
                     "%s is not a reuseview report: its \"format\" is not \"" REPORT_FORMAT "\"",
@@ -453,7 +489,8 @@ static bool check_format(const cJSON *root, const char *path, GError **error)
                     "%s is a report of version %g, but this reuseview reads up to version %d; "
                     "use a newer reuseview",
                     path, version, REPORT_VERSION);
-    return version == REPORT_VERSION || FAIL(error, "%s: version must be %d", path, REPORT_VERSION);
+    return version == REPORT_VERSION ||
+           FAIL(error, "%s: version must be the number %d", path, REPORT_VERSION);
 }
 
 Report *report_load(const char *path, GError **error)
@@ -469,6 +506,7 @@ Report *report_load(const char *path, GError **error)
     load_summary(report, &root);
     load_sources(report, &root);
     load_references(&loader, &root);
+    check_sums(report, &root);
     load_unanalysed(&loader, &root);
     load_objects(&loader, &root);
     load_pairs(&loader, &root);

@@ -35,7 +35,8 @@ typedef struct {
 
 typedef struct {
     const char *path;
-    Source *source; /* NULL if the text is not known */
+    Source *source;       /* NULL if the text is not known */
+    const char *checksum; /* saved in place of the text, or NULL: see sources.h */
 } ReportFile;
 
 /* What a reference's cache hints follow from: see distances.h. */
@@ -184,6 +185,7 @@ typedef struct {
     bool is_exact;
     bool is_complete;
     bool lacks_sizes; /* a trace gave none for its accesses, so utilization is a lower bound */
+    uint32_t local_warnings; /* the last so many are about this machine, and are not saved */
     GPtrArray *warnings;
     const char *function; /* the one that --function chose, or NULL */
     Geometry cache;
@@ -236,6 +238,10 @@ static inline ReportFile *report_file(const Report *report, uint32_t file)
 {
     return &g_array_index(report->files, ReportFile, file);
 }
+
+/* A line of a file without the white space around it, and shortened if it is very long. For the
+ * caller to free; NULL if the report does not have it. */
+char *report_quote_line(const Report *report, uint32_t file, uint32_t line);
 
 /* The words for these in the JSON and on the screen. */
 const char *outcome_name(Outcome outcome);

@@ -1,60 +1,10 @@
 /* Writes a report as JSON. */
 #include "report/distances.h"
 #include "report/format.h"
-#include "report/json.h"
 #include "report/packing.h"
+#include "report/writing.h"
 
-#include <inttypes.h>
 #include <math.h>
-
-/* cJSON would write large counts with an exponent. */
-static cJSON *make_count(uint64_t count)
-{
-    char text[sizeof "18446744073709551615"];
-    g_snprintf(text, sizeof text, "%" PRIu64, count);
-    return cJSON_CreateRaw(text);
-}
-
-static void add_count(cJSON *object, const char *key, uint64_t count)
-{
-    cJSON_AddItemToObjectCS(object, key, make_count(count));
-}
-
-static void add_fraction(cJSON *object, const char *key, double fraction)
-{
-    char text[G_ASCII_DTOSTR_BUF_SIZE];
-    cJSON_AddRawToObject(object, key, g_ascii_formatd(text, sizeof text, "%.10g", fraction));
-}
-
-/* Takes over a small object, and returns it as an item that is printed on one line. */
-static cJSON *on_one_line(cJSON *object)
-{
-    char *text = cJSON_PrintUnformatted(object);
-    cJSON *raw = cJSON_CreateRaw(text);
-    cJSON_free(text);
-    cJSON_Delete(object);
-    return raw;
-}
-
-static cJSON *add_element(cJSON *array)
-{
-    cJSON *object = cJSON_CreateObject();
-    cJSON_AddItemToArray(array, object);
-    return object;
-}
-
-/* Takes over the text. */
-static void add_text(cJSON *object, const char *key, char *text)
-{
-    cJSON_AddStringToObject(object, key, text);
-    g_free(text);
-}
-
-static void add_place(cJSON *object, const Report *report, uint32_t file, uint32_t line)
-{
-    cJSON_AddStringToObject(object, "file", report_file(report, file)->path);
-    add_count(object, "line", line);
-}
 
 static void add_misses(cJSON *object, const Counts *counts)
 {
@@ -119,16 +69,12 @@ static void add_summary(cJSON *root, const Report *report)
     if (report->lacks_sizes)
         cJSON_AddFalseToObject(root, "access_sizes");
     cJSON *warnings = cJSON_AddArrayToObject(root, "warnings");
-    for (uint32_t i = 0; i < report->warnings->len; i++)
+    for (uint32_t i = 0; i < report->warnings->len - report->local_warnings; i++)
         cJSON_AddItemToArray(warnings, cJSON_CreateString(report->warnings->pdata[i]));
     add_unanalysed(root, report);
     if (report->function)
         cJSON_AddStringToObject(root, "function", report->function);
-
-    cJSON *cache = cJSON_AddObjectToObject(root, "cache");
-    add_count(cache, "size", report->cache.size);
-    add_count(cache, "ways", report->cache.ways);
-    add_count(cache, "line_size", report->cache.line_size);
+    add_cache(root, report->cache);
 
     cJSON *totals = cJSON_AddObjectToObject(root, "totals");
     add_count(totals, "accesses", counts_accesses(&report->counts));
@@ -342,30 +288,23 @@ static void add_bulk(cJSON *root, const Report *report)
             add_text(item, "buckets", pack_buckets(stream));
         }
     }
-    cJSON *sources = cJSON_AddArrayToObject(root, "sources");
-    for (uint32_t i = 0; i < report->files->len; i++) {
-        const ReportFile *file = report_file(report, i);
-        if (!file->source)
-            continue;
-        cJSON *item = add_element(sources);
-        cJSON_AddStringToObject(item, "file", file->path);
-        cJSON_AddStringToObject(item, "text", file->source->text);
-    }
 }
 
-/* cJSON escapes the controls below the space, but not DEL and the C1 set. */
-static GString *escape_controls(const char *text)
+static void add_sources(cJSON *root, const Report *report)
 {
-    GString *escaped = g_string_new(NULL);
-    for (const uint8_t *at = (const uint8_t *)text; *at; at++) {
-        if (at[0] == 0x7F)
-            g_string_append(escaped, "\\u007f");
-        else if (at[0] == 0xC2 && at[1] < 0xA0)
-            g_string_append_printf(escaped, "\\u%04x", *++at);
-        else
-            g_string_append_c(escaped, (char)*at);
+    cJSON *sources = cJSON_AddArrayToObject(root, "sources");
+    cJSON *omitted = NULL;
+    for (uint32_t i = 0; i < report->files->len; i++) {
+        const ReportFile *file = report_file(report, i);
+        if (!file->source && !file->checksum)
+            continue;
+        if (file->checksum && !omitted)
+            omitted = cJSON_AddArrayToObject(root, "omitted_sources");
+        cJSON *item = add_element(file->checksum ? omitted : sources);
+        cJSON_AddStringToObject(item, "file", file->path);
+        cJSON_AddStringToObject(item, file->checksum ? "sha256" : "text",
+                                file->checksum ? file->checksum : file->source->text);
     }
-    return escaped;
 }
 
 GString *report_to_json(const Report *report)
@@ -387,11 +326,6 @@ GString *report_to_json(const Report *report)
     for (uint32_t i = 0; i < report->object_count; i++)
         add_object(add_element(objects), report, &report->objects[i]);
     add_bulk(root, report);
-
-    char *text = cJSON_Print(root);
-    if (!text)
-        g_error("out of memory while writing the report");
-    GString *json = escape_controls(text);
-    cJSON_free(text);
-    return g_string_append_c(json, '\n');
+    add_sources(root, report);
+    return json_print(root);
 }

@@ -90,6 +90,21 @@ test_bad_input() {
     expect_no_temporary_files
 }
 
+test_a_mistyped_option_gets_a_suggestion() {
+    write_program
+    expect_error 'did you mean --json?' prog.c --josn r.json
+    expect_error 'did you mean --function?' prog.c -function main
+    expect_error 'did you mean --no-sources?' prog.c --nosource
+    expect_error 'did you mean --cache?' prog.c --cache-size=32K
+    expect_error 'did you mean --fail-above?' diff a.json b.json --fail-abov 5
+    expect_error "did you mean 'reuseview diff" dif a.json b.json
+    expect_error '--markdown goes with diff' prog.c --markdown
+    expect_error '--ascii takes no value' prog.c --ascii=no
+    expect_error "the program's own arguments go after --" prog.c --iterations 5
+    expect_error '--json and --sarif both name' prog.c --json r --sarif ./r
+    [[ ! -e ran ]]
+}
+
 test_a_missing_or_wrong_clang() {
     write_program
     mkdir bin
@@ -133,7 +148,7 @@ test_users_text_stays_text() {
     expect_status 0 reuseview "$name" --text --json report.json
     expect_text out 'a[i % 9000] = 1; /* ␛[2J'
     [[ ! -e hacked ]]
-    ! LC_ALL=C grep -aqP '[\x00-\x08\x0b-\x1f\x7f]|\xc2[\x80-\x9f]' out err report.json || fail 'a control character got out'
+    expect_no_controls out err report.json
     expect_json '.references[0].file' "$name"
 }
 
@@ -219,6 +234,8 @@ test_the_installed_program_finds_its_files() {
 test_help_and_version() {
     expect_status 0 reuseview --help
     expect_text out '--cache SIZE[:WAYS[:LINE]]'
+    (($(wc -l <out) <= 60 && $(wc -L <out) < 80)) || fail "the help is too large: $(wc -lL <out)"
+    head -n 4 out | grep -q '^  reuseview prog.c '
     expect_status 0 reuseview --version
     expect_text out "(LLVM ${clang#clang-}."
 }

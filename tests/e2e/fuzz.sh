@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# A short, seeded run of libFuzzer on the trace readers. RUNS and SEED choose a longer or another one.
+# Short, seeded runs of libFuzzer on the trace readers and on the loader of reports. RUNS and SEED
+# choose a longer or another one.
 # shellcheck source=../support/harness.sh
 source "$(dirname "$0")/../support/harness.sh"
 
@@ -20,19 +21,69 @@ write_corpus() {
     done
 }
 
-test_readers() {
-    local flags
-    read -ra flags < <(pkg-config --cflags --libs glib-2.0 zlib libzstd)
-    "$clang" -g -O1 -D_GNU_SOURCE -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
-        -I"$root" -I"$root/analysis" "$root"/tests/{fuzz/readers.c,support/pieces.c} \
-        "$root"/analysis/trace/read/*.c "${flags[@]}" -o fuzzer
-    write_corpus
+# build_fuzzer SOURCE...: compiles them side by side.
+build_fuzzer() {
+    local flags libraries packages=(glib-2.0 zlib libzstd libcjson libpng)
+    local sanitizers=('-fsanitize=fuzzer,address,undefined' -fno-sanitize-recover=all)
+    read -ra flags < <(pkg-config --cflags "${packages[@]}")
+    read -ra libraries < <(pkg-config --libs "${packages[@]}")
+    local source objects=()
+    for source in "$@"; do
+        objects+=("${#objects[@]}.o")
+        printf '%s\0' "$source" -o "${objects[-1]}"
+    done >steps
+    xargs -0 -n 3 -P "$(nproc)" "$clang" -c -gline-tables-only -O0 -D_GNU_SOURCE "${sanitizers[@]}" \
+        -I"$root" -I"$root/analysis" "${flags[@]}" <steps
+    "$clang" "${sanitizers[@]}" "${objects[@]}" "${libraries[@]}" -lm -o fuzzer
+}
+
+# fuzz RUNS OPTION...
+fuzz() {
+    local runs=${RUNS:-$1} launcher=(setarch -R)
+    shift
     # The sanitizers of older clangs cannot start under the wide randomization of newer kernels.
-    local launcher=(setarch -R)
     "${launcher[@]}" true 2>/dev/null || launcher=()
-    G_SLICE=always-malloc "${launcher[@]}" ./fuzzer -seed="${SEED:-1}" -runs="${RUNS:-5000}" -max_len=512 \
-        -reload=0 corpus 2>log || fail "$(tail -n 60 log)"
-    expect_text log "Done ${RUNS:-5000} runs"
+    G_SLICE=always-malloc "${launcher[@]}" ./fuzzer -seed="${SEED:-1}" -runs="$runs" -reload=0 "$@" corpus 2>log ||
+        fail "$(tail -n 60 log)"
+    expect_text log "Done $runs runs"
+}
+
+test_readers() {
+    build_fuzzer "$root"/tests/{fuzz/readers.c,support/pieces.c} "$root"/analysis/trace/read/*.c
+    write_corpus
+    fuzz 5000 -max_len=512
+}
+
+write_reports() {
+    mkdir corpus
+    cat >small.c <<'END'
+struct particle { double x, y; char name[16]; } all[12]; /* é → 𝄞 */
+double sums[12];
+int main(void) {
+    for (int round = 0; round < 2; round++) {
+        for (int i = 0; i < 12; i++) sums[i] += all[i].x;
+        for (int i = 0; i < 12; i++) all[i].y = sums[i];
+    }
+}
+END
+    reuseview small.c --cache 128:2:32 --json small.json
+    jq -c '.advice += [{kind: "fuse", file: "small.c", line: 5, message: "Fuse.", misses: 1, pairs: [0, 1]},
+                       {kind: "pad", file: "small.c", line: 1, message: "Pad.", pairs: []}]' small.json >corpus/small
+    reuseview corpus/small --no-sources --json - | jq -c . >corpus/bare
+    jq -c '.sources = [] | del(.steps, .stream)' "$root/tests/saved/report-1-sampled.json" >corpus/sampled
+    iconv -t UTF-16 corpus/bare >corpus/wide
+}
+
+# Everything that reads a report is in it, but for the terminal itself.
+test_reports() {
+    local source sources=()
+    for source in "$root"/{analysis/report,tui,cli/review}/*.c; do
+        [[ $source == */compose*.c || $source == */terminal.c ]] || sources+=("$source")
+    done
+    build_fuzzer "$root/tests/fuzz/reports.c" "${sources[@]}" "$root"/debuginfo/{source,lexer,spelling}.c \
+        "$root"/analysis/engine/geometry.c
+    write_reports
+    fuzz 1500 -max_len=65536 -timeout=60
 }
 
 run_tests

@@ -65,6 +65,11 @@ expect_json() {
     expect_equal "$(query "$1")" "$2" "$1"
 }
 
+# expect_no_controls FILE...: nothing but tabs and line feeds.
+expect_no_controls() {
+    ! LC_ALL=C grep -aqP '[\x00-\x08\x0b-\x1f\x7f]|\xc2[\x80-\x9f]' "$@" || fail 'a control character got out'
+}
+
 # await COMMAND...: repeats it until it succeeds, and fails after $PATIENCE seconds, or a minute.
 await() {
     local deadline=$((SECONDS + ${PATIENCE:-60}))

@@ -1,0 +1,15 @@
+# Rearranges the files that CPack has gathered as Debian wants them.
+if(NOT CPACK_GENERATOR STREQUAL DEB)
+    return()
+endif()
+find_program(shlibdeps dpkg-shlibdeps)
+if(NOT shlibdeps)
+    message(FATAL_ERROR "The package's dependencies cannot be found without dpkg-dev; install it")
+endif()
+set(share ${CPACK_TEMPORARY_DIRECTORY}${CPACK_PACKAGING_INSTALL_PREFIX}/share)
+# Debian's zsh looks into site-functions only under /usr/local.
+file(RENAME ${share}/zsh/site-functions ${share}/zsh/vendor-completions)
+execute_process(COMMAND gzip -9n ${share}/man/man1/reuseview.1 RESULT_VARIABLE status)
+if(NOT status EQUAL 0)
+    message(FATAL_ERROR "gzip could not compress the manual page")
+endif()
