@@ -36,8 +36,8 @@ test_the_package_runs_for_an_ordinary_user() {
 
 test_the_manuals_have_every_option() {
     local option
-    MANWIDTH=80 expect_status 0 man --warnings=w -l "$build/share/man/man1/reuseview.1"
-    expect_equal "$(cat err)" ''
+    expect_status 0 mandoc -T ascii -W warning "$build/share/man/man1/reuseview.1"
+    sed -i 's/.\x08//g' out
     expect_no_text out @
     (($(listed_options | wc -l) > 20))
     for option in $(listed_options); do
