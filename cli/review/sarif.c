@@ -2,7 +2,6 @@
 #include "cli/review/sarif.h"
 
 #include "cli/review/review.h"
-#include "report/figures.h"
 #include "report/writing.h"
 
 #include <string.h>
@@ -206,9 +205,6 @@ static void add_result(cJSON *results, const Report *report, const Advice *advic
     const double share = ratio(advice->misses, counts_misses(&report->counts));
     g_autofree char *words = as_message(advice->message);
     g_autoptr(GString) message = g_string_new(words);
-    if (advice->misses > 0)
-        g_string_append_printf(message, " At stake: %s%s of the misses.",
-                               report->is_exact ? "" : "about ", figure_percent(share).text);
     cJSON *result = add_element(results);
     cJSON_AddStringToObject(result, "ruleId", advice_kind_name(advice->kind));
     add_count(result, "ruleIndex", advice->kind);

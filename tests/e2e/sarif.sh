@@ -41,7 +41,7 @@ END
     expect_sarif '.results[].locations[] | place' "[$uri,7,20,7,27]"
     expect_sarif '.results[].relatedLocations[] | [.id, .message.text, place]' \
         "[1,\"use: a[i][0]\",[$uri,5,9,5,16]] [2,\"carrier: main\",[$uri,2]] [3,\"place to change\",[$uri,4]]"
-    expect_sarif '.results[].message.text' 'Fuse {{them}}, not f[i] (1). At stake: 50.0% of the misses.'\
+    expect_sarif '.results[].message.text' 'Fuse {{them}}, not f[i] (1).'\
 ' See the [use](1), the [carrier](2), the [place to change](3).'
     expect_sarif '.tool.driver.rules[.results[0].ruleIndex].id, .results[0].ruleId, .results[0].level' 'fuse fuse warning'
     expect_no_text out "$PWD"
