@@ -84,7 +84,8 @@ static Report *load(const Options *options, GError **error)
 
 static Question question_of(const Options *options)
 {
-    return (Question){options->cache, options->exact_histogram, options->function};
+    return (Question){options->cache, options->exact_histogram, options->function, 0,
+                      options->jobs};
 }
 
 /* The findings are NULL after an error. */
@@ -101,9 +102,9 @@ static Report *conclude(Job *job, const Findings *findings)
 static Report *analyse_statically(Job *job, GError **error)
 {
     const Options *options = job->options;
-    const StaticRequest request = {
-        options->inputs,      options->compiler_flags, options->arguments, options->parameters,
-        question_of(options), options->static_method,  options->jobs};
+    const StaticRequest request = {options->inputs,      options->compiler_flags,
+                                   options->arguments,   options->parameters,
+                                   question_of(options), options->static_method};
     g_autoptr(StaticAnalysis) analysis = static_analyse(&request, &job->console->monitor, error);
     return conclude(job, analysis ? static_findings(analysis) : NULL);
 }
@@ -117,7 +118,7 @@ static Report *analyse_run(Job *job, GError **error)
                                 .arguments = options->arguments,
                                 .question = question_of(options),
                                 .source_folders = options->source_folders,
-                                .jobs = options->jobs,
+
                                 .runtime = runtime,
                                 .output_to_stderr = job->output_to_stderr};
     g_autoptr(Run) run = run_program(&request, &job->console->monitor, error);

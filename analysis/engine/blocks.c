@@ -42,7 +42,7 @@ static BlockPage *need_page(Blocks *blocks, Memory *memory, uint64_t key)
         return page;
     blocks->pages = memory_make_room(memory, blocks->pages, blocks->page_count,
                                      &blocks->page_capacity, sizeof *page);
-    tally_insert(&blocks->page_index, memory, key, blocks->page_count);
+    tally_add(&blocks->page_index, memory, key, blocks->page_count);
     page = &blocks->pages[blocks->page_count++];
     *page = (BlockPage){0};
     return page;

@@ -1,8 +1,32 @@
-/* Creates and ends the engine and its threads, and guards all their work against lack of memory. */
-#include "engine/thread.h"
+/* Leads events through intake, digest and merge, and guards all work against lack of memory. */
+#include "engine/engine.h"
+
+#include "engine/intake.h"
+#include "engine/merge.h"
+#include "engine/pipeline.h"
 
 #include <stdlib.h>
-#include <string.h>
+
+struct EngineThread {
+    Intake intake;
+    Cache cache;
+    EngineThread *next;
+};
+
+/* The caller's thread has the merger only while the pipeline is drained. */
+struct Engine {
+    EngineConfig config;
+    Merger merger;
+    Pipeline *pipeline;
+    Memory memory;         /* the intakes' */
+    Outlet outlet;         /* its chunk is the open one, or NULL */
+    EngineThread *feeder;  /* of the open chunk */
+    EngineThread *stepper; /* the first to make an access, while it has steps to give */
+    uint32_t steps_left;
+    uint64_t accesses; /* in closed chunks */
+    EngineThread *threads;
+    bool has_failed;
+};
 
 /* The arguments of a piece of guarded work. */
 typedef struct {
@@ -11,30 +35,61 @@ typedef struct {
     const EngineThread *parent;
     const Event *events;
     size_t count;
+    const Chunk *chunk;
 } Work;
 
-static bool guarded(Engine *engine, void (*task)(Engine *, const Work *), Work work)
+static bool succeeds(Engine *engine, Memory *memory, void (*task)(Engine *, const Work *),
+                     Work work)
 {
-    if (engine->has_failed)
+    if (setjmp(memory->exhausted) != 0)
         return false;
-    if (setjmp(engine->memory.exhausted) == 0)
-        task(engine, &work);
-    else
-        engine->has_failed = true;
+    task(engine, &work);
+    return true;
+}
+
+static void merge(Engine *engine, const Work *work)
+{
+    merge_chunk(&engine->merger, &work->thread->cache, work->chunk);
+}
+
+static bool deliver(void *context, void *thread, const Chunk *chunk)
+{
+    Engine *engine = context;
+    return succeeds(engine, &engine->merger.memory, merge,
+                    (Work){.thread = thread, .chunk = chunk});
+}
+
+static void close_chunk(Engine *engine)
+{
+    const Chunk *chunk = engine->outlet.chunk;
+    if (!chunk)
+        return;
+    const uint32_t steps =
+        chunk->step_count < chunk->access_count ? chunk->step_count : chunk->access_count;
+    engine->stepper = steps > 0 ? engine->feeder : engine->stepper;
+    engine->steps_left -= steps;
+    engine->accesses += chunk->access_count;
+    engine->outlet.chunk = NULL;
+    pipeline_close(engine->pipeline);
+}
+
+/* Does a task of the merger's, after all that has been fed. */
+static bool settle(Engine *engine, void (*task)(Engine *, const Work *), Work work)
+{
+    close_chunk(engine);
+    const bool is_drained = !engine->pipeline || pipeline_drain(engine->pipeline);
+    engine->has_failed =
+        engine->has_failed || !is_drained || !succeeds(engine, &engine->merger.memory, task, work);
     return !engine->has_failed;
 }
 
 static void set_up(Engine *engine, const Work *work)
 {
     (void)work;
-    Locality *locality = &engine->locality;
-    locality->geometry = engine->config.geometry;
-    locality->reference_count = engine->config.reference_count;
-    engine->reference_capacity = locality->reference_count;
-    locality->references =
-        memory_zeroed(&engine->memory, locality->reference_count, sizeof(Counts));
-    bins_init(&locality->bins, engine->cache_lines);
-    timeline_init(&locality->timeline, &engine->memory, locality->reference_count);
+    merger_init(&engine->merger, &engine->config);
+    engine->pipeline = pipeline_new(&engine->config, deliver, engine);
+    if (!engine->pipeline)
+        memory_give_up(&engine->merger.memory);
 }
 
 Engine *engine_new(const EngineConfig *config)
@@ -43,87 +98,93 @@ Engine *engine_new(const EngineConfig *config)
     if (!engine)
         return NULL;
     engine->config = *config;
-    engine->cache_lines = geometry_lines(config->geometry);
-    engine->line_bits = (uint32_t)__builtin_ctz(config->geometry.line_size);
-    guarded(engine, set_up, (Work){0});
+    engine->outlet = (Outlet){.config = &engine->config, .memory = &engine->memory};
+    engine->steps_left = LOCALITY_MAX_STEPS;
+    settle(engine, set_up, (Work){0});
     return engine;
 }
 
 static void extend(Engine *engine, const Work *work)
 {
     (void)work;
-    Locality *locality = &engine->locality;
-    const uint32_t old = engine->reference_capacity;
-    if (engine->config.reference_count > old) {
-        const uint32_t capacity = 2 * engine->config.reference_count;
-        locality->references =
-            memory_resize(&engine->memory, locality->references, capacity, sizeof(Counts));
-        memset(locality->references + old, 0, (capacity - old) * sizeof(Counts));
-        timeline_extend(&locality->timeline, &engine->memory, old, capacity);
-        engine->reference_capacity = capacity;
-    }
-    locality->reference_count = engine->config.reference_count;
+    merger_extend(&engine->merger, &engine->config);
 }
 
 void engine_extend(Engine *engine, const EngineConfig *config)
 {
+    const bool has_more_references = config->reference_count > engine->config.reference_count;
     engine->config = *config;
-    guarded(engine, extend, (Work){0});
+    if (has_more_references)
+        settle(engine, extend, (Work){0});
 }
 
 static void start(Engine *engine, const Work *work)
 {
-    Memory *memory = &engine->memory;
-    const Geometry geometry = engine->config.geometry;
-    EngineThread *thread = memory_zeroed(memory, 1, sizeof *thread);
+    EngineThread *thread = memory_zeroed(&engine->merger.memory, 1, sizeof *thread);
     thread->next = engine->threads;
     engine->threads = thread;
-
-    thread->space =
-        work->sibling ? work->sibling->space : memory_zeroed(memory, 1, sizeof(AddressSpace));
-    thread->space->thread_count++;
-    thread->longest_range = UINT64_MAX;
-    lines_init(&thread->lines, memory);
-    recency_restart(&thread->recency, memory, 0);
-    stays_init(&thread->stays, geometry.line_size);
-    thread->sets = (Sets){NULL, geometry_sets(geometry), geometry.ways};
-    if (thread->sets.count > 1)
-        thread->sets.slots = memory_zeroed(memory, engine->cache_lines, sizeof(uint32_t));
-    if (work->parent) {
-        blocks_copy(&thread->space->blocks, memory, &work->parent->space->blocks);
-        scopes_inherit(&thread->scopes, memory, &work->parent->scopes);
-    }
+    thread->intake.longest_range = UINT64_MAX;
+    cache_init(&thread->cache, &engine->merger, work->sibling ? &work->sibling->cache : NULL,
+               work->parent ? &work->parent->cache : NULL);
+    if (work->parent)
+        scopes_inherit(&thread->intake.scopes, &engine->merger.memory,
+                       &work->parent->intake.scopes);
 }
 
 EngineThread *engine_start_process(Engine *engine)
 {
-    return guarded(engine, start, (Work){0}) ? engine->threads : NULL;
+    return settle(engine, start, (Work){0}) ? engine->threads : NULL;
 }
 
 EngineThread *engine_start_thread(Engine *engine, EngineThread *sibling)
 {
-    return guarded(engine, start, (Work){.sibling = sibling}) ? engine->threads : NULL;
+    return settle(engine, start, (Work){.sibling = sibling}) ? engine->threads : NULL;
 }
 
 EngineThread *engine_fork(Engine *engine, const EngineThread *parent)
 {
-    return guarded(engine, start, (Work){.parent = parent}) ? engine->threads : NULL;
+    return settle(engine, start, (Work){.parent = parent}) ? engine->threads : NULL;
+}
+
+static void open_chunk(Engine *engine, EngineThread *thread)
+{
+    close_chunk(engine);
+    const bool gives_steps = !engine->stepper || engine->stepper == thread;
+    engine->feeder = thread;
+    engine->outlet.chunk =
+        pipeline_open(engine->pipeline, thread, gives_steps ? engine->steps_left : 0);
+    if (!engine->outlet.chunk)
+        memory_give_up(&engine->memory);
 }
 
 static void feed(Engine *engine, const Work *work)
 {
-    access_feed(engine, work->thread, work->events, work->count);
+    Outlet *outlet = &engine->outlet;
+    Intake *intake = &work->thread->intake;
+    const uint32_t capacity = chunk_capacity(engine->config.geometry);
+    for (size_t taken = 0; taken < work->count || intake_is_midway(intake);) {
+        if (!outlet->chunk || engine->feeder != work->thread ||
+            outlet->chunk->access_count == capacity || outlet->chunk->mark_count == CHUNK_MAX_MARKS)
+            open_chunk(engine, work->thread);
+        outlet->next = pipeline_room(engine->pipeline, &outlet->room);
+        taken += intake_take(intake, outlet, work->events + taken, work->count - taken);
+        pipeline_commit(engine->pipeline);
+    }
 }
 
 void engine_feed(Engine *engine, EngineThread *thread, const Event *events, size_t count)
 {
-    guarded(engine, feed, (Work){.thread = thread, .events = events, .count = count});
+    engine->has_failed =
+        engine->has_failed || !succeeds(engine, &engine->memory, feed,
+                                        (Work){.thread = thread, .events = events, .count = count});
+    if (engine->has_failed)
+        engine->outlet.chunk = NULL;
 }
 
 void engine_limit_ranges(EngineThread *thread, uint64_t size)
 {
     if (thread)
-        thread->longest_range = size;
+        thread->intake.longest_range = size;
 }
 
 void engine_enter_region(Engine *engine, EngineThread *thread)
@@ -132,15 +193,14 @@ void engine_enter_region(Engine *engine, EngineThread *thread)
         return;
     bool is_watched = false;
     for (const EngineThread *other = engine->threads; other; other = other->next)
-        is_watched |= other != thread && other->space == thread->space &&
-                      scopes_are_watched_outside_regions(&other->scopes);
-    scopes_mark_region(&thread->scopes, is_watched);
+        is_watched |= other != thread && other->cache.space == thread->cache.space &&
+                      scopes_are_watched_outside_regions(&other->intake.scopes);
+    scopes_mark_region(&thread->intake.scopes, is_watched);
 }
 
-static void close_stays(Engine *engine, const Work *work)
+static void end(Engine *engine, const Work *work)
 {
-    stays_sweep(&work->thread->stays, &engine->memory, &work->thread->lines, UINT32_MAX,
-                &engine->locality);
+    merge_end(&engine->merger, &work->thread->cache);
 }
 
 static void free_thread(Engine *engine, EngineThread *thread)
@@ -149,15 +209,10 @@ static void free_thread(Engine *engine, EngineThread *thread)
     while (*link != thread)
         link = &(*link)->next;
     *link = thread->next;
-    if (thread->space && --thread->space->thread_count == 0) {
-        blocks_clear(&thread->space->blocks);
-        free(thread->space);
-    }
-    lines_clear(&thread->lines);
-    recency_clear(&thread->recency);
-    stays_clear(&thread->stays);
-    scopes_clear(&thread->scopes);
-    free(thread->sets.slots);
+    engine->steps_left = thread == engine->stepper ? 0 : engine->steps_left;
+    engine->stepper = thread == engine->stepper ? NULL : engine->stepper;
+    cache_clear(&thread->cache);
+    scopes_clear(&thread->intake.scopes);
     free(thread);
 }
 
@@ -165,7 +220,7 @@ void engine_end_thread(Engine *engine, EngineThread *thread)
 {
     if (!thread)
         return;
-    guarded(engine, close_stays, (Work){.thread = thread});
+    settle(engine, end, (Work){.thread = thread});
     free_thread(engine, thread);
 }
 
@@ -176,7 +231,7 @@ bool engine_has_failed(const Engine *engine)
 
 uint64_t engine_progress(const Engine *engine)
 {
-    return engine->locality.timeline.position;
+    return engine->accesses + (engine->outlet.chunk ? engine->outlet.chunk->access_count : 0);
 }
 
 const Locality *engine_finish(Engine *engine)
@@ -185,28 +240,20 @@ const Locality *engine_finish(Engine *engine)
         engine_end_thread(engine, engine->threads);
     if (engine->has_failed)
         return NULL;
-    timeline_finish(&engine->locality.timeline);
-    return &engine->locality;
-}
-
-void locality_clear(Locality *locality)
-{
-    free(locality->references);
-    free(locality->exact_histogram);
-    tally_clear(&locality->reuses);
-    tally_clear(&locality->stays);
-    tally_clear(&locality->carriers);
-    tally_clear(&locality->misses);
-    layouts_clear(&locality->layouts);
-    timeline_clear(&locality->timeline);
+    Locality *locality = &engine->merger.locality;
+    locality->invalid_events = engine->outlet.invalid_events;
+    locality->unnamed_events = engine->outlet.unnamed_events;
+    timeline_finish(&locality->timeline);
+    return locality;
 }
 
 void engine_free(Engine *engine)
 {
     if (!engine)
         return;
+    pipeline_free(engine->pipeline);
     while (engine->threads)
         free_thread(engine, engine->threads);
-    locality_clear(&engine->locality);
+    merger_clear(&engine->merger);
     free(engine);
 }

@@ -2,37 +2,18 @@
  *
  * Feed each thread's events, in order and in batches of any size, to an EngineThread of its own,
  * which has its own cache. The engine owns its threads and its results. It keeps no trace: memory
- * grows with the distinct lines, the pairs and the live heap blocks.
+ * grows with the distinct lines, the pairs and the live heap blocks. It works in chunks (chunk.h),
+ * on threads of its own; the results do not depend on their number. Call it from one thread.
  *
  * If memory runs out, the engine stops working: threads come back as NULL, which every function
  * accepts, and engine_finish returns NULL. */
 #pragma once
 
+#include "engine/config.h"
 #include "engine/locality.h"
 
 typedef struct Engine Engine;
 typedef struct EngineThread EngineThread;
-
-/* The offset of a field that comes with an EVENT_RECORD, because it varies. */
-#define FIELD_OFFSET_VARIES UINT32_MAX
-
-/* The struct that a reference reads or writes a part of. */
-typedef struct {
-    uint32_t record;      /* any id that stands for the struct type */
-    uint32_t record_size; /* 0 if it is no field */
-    uint32_t offset;
-} FieldAccess;
-
-/* The arrays must outlive the engine. */
-typedef struct {
-    Geometry geometry;
-    bool exact_histogram;
-    uint32_t reference_count;
-    uint32_t scope_count;
-    uint32_t object_count;
-    const FieldAccess *fields; /* by reference, or NULL */
-    const bool *watched;       /* by scope: accesses exist only while one is active; or NULL */
-} EngineConfig;
 
 Engine *engine_new(const EngineConfig *config);
 void engine_free(Engine *engine);

@@ -45,6 +45,9 @@ enum {
     EVENT_NO_ID = (1 << EVENT_ID_BITS) - 1,
 };
 
+/* 2^64 divided by the golden ratio: a factor that spreads numbers evenly. */
+#define GOLDEN_RATIO UINT64_C(0x9E3779B97F4A7C15)
+
 typedef struct {
     uint64_t address;
     uint64_t tag;

@@ -37,7 +37,7 @@ uint32_t layouts_need(Layouts *layouts, Memory *memory, uint32_t object, uint32_
     *layout = (Layout){object, record, {NULL, record_size}, {NULL, record_size}};
     layout->fetched.edges = memory_zeroed(memory, record_size, sizeof(uint64_t));
     layout->used.edges = memory_zeroed(memory, record_size, sizeof(uint64_t));
-    tally_insert(&layouts->index, memory, key, position);
+    tally_add(&layouts->index, memory, key, position);
     return position;
 }
 

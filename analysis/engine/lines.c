@@ -1,54 +1,58 @@
-/* Grows the table of lines. */
+/* Grows and thins the table of lines. */
 #include "engine/lines.h"
 
 #include "engine/geometry.h"
 
-#include <stdlib.h>
+#include <string.h>
 
 /* A small table is kept sparse, since a chain costs more time than its buckets cost memory. */
-enum { FIRST_BUCKET_BITS = 12, SMALL_TABLE_BITS = 22, SPARSENESS_BITS = 3 };
+enum { FIRST_BUCKET_BITS = 10, SMALL_TABLE_BITS = 22, SPARSENESS_BITS = 2 };
 
-static void link_line(Lines *lines, uint32_t index)
+/* The buckets must be empty. */
+static void link_all(Lines *lines)
 {
-    uint32_t *bucket = &lines->buckets[lines_bucket(lines, lines->items[index].number)];
-    lines->items[index].next = *bucket;
-    *bucket = index;
-}
-
-/* The old buckets go first, so that the two tables never count towards the peak together. */
-static void rehash(Lines *lines, Memory *memory, uint32_t bucket_bits)
-{
-    free(lines->buckets);
-    lines->buckets = NULL;
-    lines->buckets = memory_zeroed(memory, (size_t)1 << bucket_bits, sizeof *lines->buckets);
-    lines->bucket_bits = bucket_bits;
-    for (uint32_t index = 1; index <= lines->count; index++)
-        link_line(lines, index);
-}
-
-void lines_init(Lines *lines, Memory *memory)
-{
-    *lines = (Lines){0};
-    rehash(lines, memory, FIRST_BUCKET_BITS);
+    enum { AHEAD = 16 };
+    lines->count = lines->first_unused = 0;
+    for (uint32_t index = 1; index < lines->end; index++) {
+        Line *line = &lines->items[index];
+        if (index + AHEAD < lines->end)
+            __builtin_prefetch(lines_bucket(lines, line[AHEAD].number));
+        uint32_t *first =
+            line->stamp != 0 ? lines_bucket(lines, line->number) : &lines->first_unused;
+        line->next = *first;
+        *first = index;
+        lines->count += line->stamp != 0;
+    }
 }
 
 void lines_clear(Lines *lines)
 {
-    free(lines->items);
-    free(lines->buckets);
+    pages_clear(&lines->pages);
+    pages_clear(&lines->bucket_pages);
+    *lines = (Lines){0};
 }
 
-uint32_t lines_add(Lines *lines, Memory *memory, uint64_t number)
+void lines_reserve(Lines *lines, Memory *memory, uint32_t more)
 {
-    if (lines->count == GEOMETRY_MAX_LINES)
+    const uint32_t most = lines->count + more;
+    if (most > GEOMETRY_MAX_LINES)
         memory_give_up(memory);
-    const uint32_t spare_bits = lines->bucket_bits < SMALL_TABLE_BITS ? SPARSENESS_BITS : 0;
-    if (lines->count >> (lines->bucket_bits - spare_bits) != 0)
-        rehash(lines, memory, lines->bucket_bits + 1);
-    const uint32_t index = lines->count + 1;
-    lines->items = memory_make_room(memory, lines->items, index, &lines->capacity, sizeof(Line));
-    lines->items[index] = (Line){.number = number};
-    lines->count = index;
-    link_line(lines, index);
-    return index;
+    lines->end += lines->end == 0;
+    lines->items = pages_reserve(&lines->pages, memory, ((size_t)most + 1) * sizeof(Line));
+    uint32_t bits = lines->bucket_bits > 0 ? lines->bucket_bits : FIRST_BUCKET_BITS;
+    while (most >> (bits - (bits < SMALL_TABLE_BITS ? SPARSENESS_BITS : 0)) != 0)
+        bits++;
+    if (bits == lines->bucket_bits)
+        return;
+    /* The old buckets go first, so that the two tables never count towards the peak together. */
+    pages_clear(&lines->bucket_pages);
+    lines->buckets = pages_reserve(&lines->bucket_pages, memory, sizeof(uint32_t) << bits);
+    lines->bucket_bits = bits;
+    link_all(lines);
+}
+
+void lines_drop_unstamped(Lines *lines)
+{
+    memset(lines->buckets, 0, sizeof(uint32_t) << lines->bucket_bits);
+    link_all(lines);
 }

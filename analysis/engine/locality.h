@@ -4,6 +4,7 @@
 #include "engine/bins.h"
 #include "engine/layouts.h"
 #include "engine/timeline.h"
+#include "engine/witness.h"
 
 #include <stdbool.h>
 
@@ -35,15 +36,21 @@ typedef struct {
     uint64_t *exact_histogram;         /* by distance, up to the longest; NULL unless asked for */
     uint32_t longest_distance;
 
-    Tally reuses;   /* use, reuse, coarse bin -> reuses and the sum of their distances */
-    Tally stays;    /* use, reuse, 0 -> long reuses and the sum of the bytes used in their stays */
-    Tally carriers; /* use, reuse, scope -> long reuses */
-    Tally misses;   /* object (or EVENT_NO_ID), reference, outcome -> misses */
+    Tally reuses;    /* use, reuse, bins_of_pair -> reuses and the sum of their distances */
+    Tally stays;     /* use, reuse, 0 -> long reuses and the sum of the bytes used in their stays */
+    Tally carriers;  /* use, reuse, scope -> long reuses, and how many of them missed */
+    Tally conflicts; /* use, reuse, scope -> conflict misses and the sum of their distances */
+    Tally misses;    /* object (or EVENT_NO_ID), reference, outcome -> misses */
     Layouts layouts;
+    Witness *witnesses;
+    uint32_t witness_count;
 
     Timeline timeline;
     Step steps[LOCALITY_MAX_STEPS]; /* of the first thread to make an access */
     uint32_t step_count;
+
+    uint64_t recalled;   /* reuses of lines beyond --max-distance, whose use is a neighbour's */
+    bool has_lost_lines; /* some such were taken for cold */
 
     uint32_t thread_count;   /* those that made an access */
     uint64_t invalid_events; /* ignored, because their kind, id or size cannot be */

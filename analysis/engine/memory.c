@@ -2,6 +2,9 @@
 #include "engine/memory.h"
 
 #include <stdlib.h>
+#include <sys/mman.h>
+
+enum { SMALL_STEP = 1 << 16, HUGE_PAGE = 1 << 21 };
 
 void memory_give_up(Memory *memory)
 {
@@ -33,4 +36,28 @@ void *memory_make_room(Memory *memory, void *items, size_t count, size_t *capaci
     items = memory_resize(memory, items, larger, item_size);
     *capacity = larger;
     return items;
+}
+
+void *pages_reserve(Pages *pages, Memory *memory, size_t size)
+{
+    if (size <= pages->size)
+        return pages->bytes;
+    const size_t step = size >= HUGE_PAGE ? HUGE_PAGE : SMALL_STEP;
+    const size_t larger = (size + pages->size / 2 + step - 1) / step * step;
+    void *bytes = pages->bytes ? mremap(pages->bytes, pages->size, larger, MREMAP_MAYMOVE)
+                               : mmap(NULL, larger, PROT_READ | PROT_WRITE,
+                                      MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (bytes == MAP_FAILED)
+        memory_give_up(memory);
+    if (step == HUGE_PAGE)
+        madvise(bytes, larger, MADV_HUGEPAGE);
+    *pages = (Pages){bytes, larger};
+    return bytes;
+}
+
+void pages_clear(Pages *pages)
+{
+    if (pages->bytes)
+        munmap(pages->bytes, pages->size);
+    *pages = (Pages){0};
 }

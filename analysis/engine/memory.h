@@ -23,3 +23,14 @@ void *memory_resize(Memory *memory, void *items, size_t count, size_t item_size)
 /* Returns `items` with room for one more than `count`, raising `capacity` if need be. */
 void *memory_make_room(Memory *memory, void *items, size_t count, size_t *capacity,
                        size_t item_size);
+
+/* Zeroed pages for a table that may grow large, huge ones where the system gives them. A zeroed
+ * Pages is empty. */
+typedef struct {
+    void *bytes;
+    size_t size;
+} Pages;
+
+/* Returns their bytes, of which there are now at least `size`. They may have moved. */
+void *pages_reserve(Pages *pages, Memory *memory, size_t size);
+void pages_clear(Pages *pages);

@@ -3,8 +3,9 @@
 
 #include <stdlib.h>
 
-/* Renumbering visits every line, so this many stamps a line make it rare, at 1.5 bytes a line. */
-enum { STAMPS_PER_LINE = 8, FEWEST_STAMPS = 1 << 16 };
+/* Renumbering visits every line, so this many stamps a line make it rare, at 1.5 bytes a line. A
+ * few chunks must fit in any case. */
+enum { STAMPS_PER_LINE = 8, FEWEST_STAMPS = (1 << 18) - 64 };
 
 void recency_clear(Recency *recency)
 {
@@ -29,18 +30,14 @@ void recency_restart(Recency *recency, Memory *memory, uint32_t live)
     }
 }
 
-void recency_summarize(Recency *recency, uint32_t word, uint32_t count)
+uint32_t *recency_count_words(const Recency *recency, Memory *memory)
 {
-    /* A window into this table selects the entries before a given sibling. */
-    static const uint32_t earlier[2 * RECENCY_FAN] = {~0U, ~0U, ~0U, ~0U, ~0U, ~0U, ~0U, ~0U,
-                                                      ~0U, ~0U, ~0U, ~0U, ~0U, ~0U, ~0U, ~0U};
-    const uint32_t levels = recency->levels;
-    for (uint32_t level = 0; level < levels; level++, word /= RECENCY_FAN) {
-        uint32_t *restrict siblings = &recency->tree[level][word - word % RECENCY_FAN];
-        const uint32_t *restrict selected = &earlier[RECENCY_FAN - word % RECENCY_FAN];
-        for (uint32_t sibling = 0; sibling < RECENCY_FAN; sibling++)
-            siblings[sibling] += count & selected[sibling];
-    }
+    const size_t words = (size_t)recency->latest / 64 + 1;
+    uint32_t *counts = memory_zeroed(memory, words, sizeof *counts);
+    for (size_t word = 1; word < words; word++)
+        counts[word] =
+            counts[word - 1] + (uint32_t)__builtin_popcountll(recency->retired[word - 1]);
+    return counts;
 }
 
 uint32_t recency_horizon(const Recency *recency, uint64_t distance)

@@ -3,26 +3,56 @@
 
 #include <stdlib.h>
 
+/* Beyond this many, a scope's children share the last place. */
+enum { MOST_CHILDREN = 16 };
+
+static void note_child(Scopes *scopes, Memory *memory, uint32_t id, uint64_t now)
+{
+    const size_t first = scopes->items[scopes->count - 1].first_child;
+    for (size_t place = first; place < scopes->child_count; place++) {
+        ChildScope *child = &scopes->children[place];
+        if (child->id == id) {
+            *child = (ChildScope){id, true, now, child->entered};
+            return;
+        }
+    }
+    scopes->child_count -= scopes->child_count - first == MOST_CHILDREN;
+    if (scopes->child_count == scopes->child_capacity)
+        scopes->children = memory_make_room(memory, scopes->children, scopes->child_count,
+                                            &scopes->child_capacity, sizeof(ChildScope));
+    scopes->children[scopes->child_count++] = (ChildScope){id, false, now, 0};
+}
+
 static void push(Scopes *scopes, Memory *memory, ActiveScope scope)
 {
     if (scopes->count == scopes->capacity)
         scopes->items =
             memory_make_room(memory, scopes->items, scopes->count, &scopes->capacity, sizeof scope);
+    if (scopes->count > 0)
+        note_child(scopes, memory, scope.id, scope.entered);
+    scope.first_child = scopes->child_count;
     scope.is_watched |= scopes_are_watched(scopes);
     scopes->items[scopes->count++] = scope;
+}
+
+static void keep(Scopes *scopes, size_t count)
+{
+    if (count < scopes->count)
+        scopes->child_count = scopes->items[count].first_child;
+    scopes->count = count;
 }
 
 static void keep_loops(Scopes *scopes, uint64_t loops)
 {
     while (scopes->count > 0 && scopes->items[scopes->count - 1].loops > loops)
-        scopes->count--;
+        keep(scopes, scopes->count - 1);
 }
 
 static void leave_call(Scopes *scopes, uint32_t id)
 {
     for (size_t depth = scopes->count; depth > 0; depth--) {
         if (scopes->items[depth - 1].id == id) {
-            scopes->count = depth - 1;
+            keep(scopes, depth - 1);
             return;
         }
     }
@@ -38,14 +68,14 @@ static void resume_call(Scopes *scopes, Event event)
         return;
     while (depth < scopes->count && scopes->items[depth].loops > 0)
         depth++;
-    scopes->count = depth;
+    keep(scopes, depth);
     keep_loops(scopes, event_size(event));
 }
 
-void scopes_apply(Scopes *scopes, Memory *memory, Event event, uint32_t latest_stamp,
-                  bool is_watched)
+void scopes_apply(Scopes *scopes, Memory *memory, Event event, uint64_t now, bool is_watched)
 {
-    ActiveScope scope = {event.address, event_id(event), latest_stamp, 0, is_watched, false};
+    ActiveScope scope = {
+        .call = event.address, .entered = now, .id = event_id(event), .is_watched = is_watched};
     switch (event_kind(event)) {
     case EVENT_CALL:
         push(scopes, memory, scope);
@@ -66,18 +96,32 @@ void scopes_apply(Scopes *scopes, Memory *memory, Event event, uint32_t latest_s
     }
 }
 
-uint32_t scopes_carrier(const Scopes *scopes, uint32_t stamp)
+uint32_t scopes_sibling_at(const Scopes *scopes, uint64_t time)
 {
-    size_t older = 0;
-    size_t newer = scopes->count;
-    while (older < newer) {
-        const size_t middle = (older + newer) / 2;
-        if (scopes->items[middle].entered < stamp)
-            older = middle + 1;
-        else
-            newer = middle;
+    const size_t depth = scopes_depth_at(scopes, time);
+    if (depth == 0 || depth == scopes->count)
+        return EVENT_NO_ID;
+    const bool iterates = scopes->items[depth - 1].loops > 0;
+    const ChildScope *const end = scopes->children + scopes->items[depth].first_child;
+    const ChildScope *found = NULL;
+    const ChildScope *current = NULL;
+    uint64_t latest = 0;
+    for (const ChildScope *child = scopes->children + scopes->items[depth - 1].first_child;
+         child < end; child++) {
+        const bool has_run_since = child->entered > time;
+        current = child->id == scopes->items[depth].id ? child : current;
+        if (has_run_since && !child->has_recurred)
+            continue;
+        const uint64_t entered = has_run_since ? child->entered_before : child->entered;
+        if (entered > time && iterates)
+            return EVENT_NO_ID;
+        if (entered <= time && entered >= latest) {
+            found = child;
+            latest = entered;
+        }
     }
-    return older > 0 ? scopes->items[older - 1].id : EVENT_NO_ID;
+    const bool is_sibling = found && (!iterates || (found->entered <= time && found < current));
+    return is_sibling ? found->id : EVENT_NO_ID;
 }
 
 void scopes_mark_region(Scopes *scopes, bool is_watched)
@@ -108,4 +152,5 @@ void scopes_inherit(Scopes *child, Memory *memory, const Scopes *parent)
 void scopes_clear(Scopes *scopes)
 {
     free(scopes->items);
+    free(scopes->children);
 }

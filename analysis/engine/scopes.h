@@ -1,5 +1,5 @@
 /* One thread's active calls and loops, which tell a reuse's carrier and whether `--function` is
- * running. A zeroed Scopes is empty. */
+ * running. A zeroed Scopes is empty. Times are counted in accesses. */
 #pragma once
 
 #include "engine/event.h"
@@ -9,26 +9,63 @@
 
 typedef struct {
     uint64_t call;    /* what an EVENT_RESUME knows this call by */
-    uint32_t id;      /* of the function or loop */
-    uint32_t entered; /* the last stamp given out before it began */
-    uint32_t loops;   /* of its own call, up to and including itself: 0 for the call */
-    bool is_watched;  /* it is, or runs inside, a function whose accesses count */
-    bool is_region;   /* it is the thread's share of a parallel region */
+    uint64_t entered; /* the time of its first access */
+    size_t first_child;
+    uint32_t id;     /* of the function or loop */
+    uint32_t loops;  /* of its own call, up to and including itself: 0 for the call */
+    bool is_watched; /* it is, or runs inside, a function whose accesses count */
+    bool is_region;  /* it is the thread's share of a parallel region */
 } ActiveScope;
+
+/* A loop or function that has been entered directly from an active scope. */
+typedef struct {
+    uint32_t id;
+    bool has_recurred;
+    uint64_t entered, entered_before; /* its last two times */
+} ChildScope;
 
 typedef struct {
     ActiveScope *items; /* outermost first */
     size_t count;
     size_t capacity;
+    ChildScope
+        *children; /* those of each scope lie together, in the order of their first entries */
+    size_t child_count;
+    size_t child_capacity;
 } Scopes;
 
 /* Applies a call, return, loop, loop exit or resume. Events that match no active scope, as after
  * swapcontext, change nothing. */
-void scopes_apply(Scopes *scopes, Memory *memory, Event event, uint32_t latest_stamp,
-                  bool is_watched);
+void scopes_apply(Scopes *scopes, Memory *memory, Event event, uint64_t now, bool is_watched);
 
-/* The id of the innermost scope that was already active at `stamp`, or EVENT_NO_ID. */
-uint32_t scopes_carrier(const Scopes *scopes, uint32_t stamp);
+/* How many of the scopes were already active at that time. The last of those is the carrier. */
+static inline size_t scopes_depth_at(const Scopes *scopes, uint64_t time)
+{
+    enum { NEARBY = 6 };
+    size_t newer = scopes->count;
+    for (uint32_t step = 0; step < NEARBY; step++, newer--)
+        if (newer == 0 || scopes->items[newer - 1].entered <= time)
+            return newer;
+    size_t older = 0;
+    while (older < newer) {
+        const size_t middle = (older + newer) / 2;
+        if (scopes->items[middle].entered <= time)
+            older = middle + 1;
+        else
+            newer = middle;
+    }
+    return older;
+}
+
+static inline uint32_t scopes_id_at(const Scopes *scopes, size_t depth)
+{
+    return depth > 0 ? scopes->items[depth - 1].id : EVENT_NO_ID;
+}
+
+/* The loop or call, directly inside the carrier, that ran at that time; but EVENT_NO_ID if it was
+ * in another iteration than the present. Iterations make no events, so one is taken to last for as
+ * long as the carrier's children run in the order in which they first did. */
+uint32_t scopes_sibling_at(const Scopes *scopes, uint64_t time);
 
 static inline bool scopes_are_watched(const Scopes *scopes)
 {

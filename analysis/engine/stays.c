@@ -4,8 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { SMALLEST_POOL = 1024 };
-
 void stays_init(Stays *stays, uint32_t line_size)
 {
     *stays = (Stays){.words = (line_size + 63) / 64};
@@ -44,7 +42,7 @@ static void credit_bytes(Layout *layout, uint32_t first, uint32_t end, uint32_t 
     }
 }
 
-static void credit_layout(Layout *layout, const Stay *stay, const uint64_t *mask)
+void stay_credit_layout(const Stay *stay, const uint64_t *mask, Layout *layout)
 {
     const uint32_t size = layout->fetched.size;
     if (stay->spacing == size) {
@@ -59,18 +57,18 @@ static void credit_layout(Layout *layout, const Stay *stay, const uint64_t *mask
                          offset, mask);
 }
 
-static void close_stay(const Stays *stays, Memory *memory, uint32_t slot, Locality *locality)
+uint32_t stays_begin(Stays *stays, Memory *memory, Stay stay, const uint64_t *mask)
 {
-    const Stay *stay = &stays->items[slot];
-    const uint64_t *mask = &stays->masks[(size_t)slot * stays->words];
-    if (stay->pair != STAY_NO_PAIR) {
-        uint64_t touched = 0;
-        for (uint32_t word = 0; word < stays->words; word++)
-            touched += (uint64_t)__builtin_popcountll(mask[word]);
-        tally_add(&locality->stays, memory, stay->pair, touched);
+    const size_t mask_size = stays->words * sizeof *stays->masks;
+    if (stays->count == stays->capacity) {
+        const uint32_t larger = stays->capacity + stays->capacity / 2 + 64;
+        stays->items = memory_resize(memory, stays->items, larger, sizeof *stays->items);
+        stays->masks = memory_resize(memory, stays->masks, larger, mask_size);
+        stays->capacity = larger;
     }
-    if (stay->layout != STAY_NO_LAYOUT)
-        credit_layout(&locality->layouts.items[stay->layout], stay, mask);
+    stays->items[stays->count] = stay;
+    memcpy(&stays->masks[(size_t)stays->count * stays->words], mask, mask_size);
+    return stays->count++;
 }
 
 void stays_sweep(Stays *stays, Memory *memory, Lines *lines, uint32_t horizon, Locality *locality)
@@ -81,20 +79,13 @@ void stays_sweep(Stays *stays, Memory *memory, Lines *lines, uint32_t horizon, L
     for (uint32_t slot = 0; slot < stays->count; slot++) {
         Line *line = &lines->items[stays->items[slot].line];
         if (line->stay != slot || line->stamp <= horizon) {
-            close_stay(stays, memory, slot, locality);
+            stay_close(&stays->items[slot], &stays->masks[slot * words], stays->words, memory,
+                       locality);
             continue;
         }
         stays->items[kept] = stays->items[slot];
         memmove(&stays->masks[kept * words], &stays->masks[slot * words], mask_size);
         line->stay = kept++;
     }
-    stays->count = kept;
-
-    const uint32_t wanted = kept + kept / 2 + SMALLEST_POOL;
-    if (stays->capacity < wanted) {
-        stays->items = memory_resize(memory, stays->items, wanted, sizeof *stays->items);
-        stays->masks = memory_resize(memory, stays->masks, wanted, mask_size);
-        stays->capacity = wanted;
-    }
-    memset(&stays->masks[kept * words], 0, (stays->capacity - kept) * mask_size);
+    stays->count = stays->survivors = kept;
 }

@@ -1,8 +1,9 @@
 /* The stays of lines in one cache, with the bytes touched during each.
  *
  * A stay is over once its line is as far away as the cache is large, because the next access will
- * be long. So only about a cache's worth of stays is open. They live in a pool that is swept when
- * it is full, which keeps the byte masks out of the table of lines. */
+ * be long. So only about a cache's worth of stays is open. Those that outlast their chunk
+ * live in a pool that is swept now and then, which keeps the byte masks out of the table of lines.
+ */
 #pragma once
 
 #include "engine/lines.h"
@@ -27,35 +28,44 @@ typedef struct {
     uint32_t count;
     uint32_t capacity;
     uint32_t words;
+    uint32_t survivors; /* of the last sweep */
 } Stays;
 
 void stays_init(Stays *stays, uint32_t line_size);
 void stays_clear(Stays *stays);
 
-/* Closes the stays that were superseded or whose line's stamp is at most `horizon`, adds them to
- * the results, and leaves room for more. */
+/* Closes the stays that were superseded or whose line's stamp is at most `horizon`. */
 void stays_sweep(Stays *stays, Memory *memory, Lines *lines, uint32_t horizon, Locality *locality);
 
-static inline bool stays_are_full(const Stays *stays)
+static inline bool stays_are_crowded(const Stays *stays)
 {
-    return stays->count == stays->capacity;
+    enum { SMALLEST_POOL = 1024 };
+    return stays->count > stays->survivors + stays->survivors / 2 + SMALLEST_POOL;
 }
 
-/* Opens a stay with no byte touched, and returns its slot. There must be room. */
-static inline uint32_t stays_begin(Stays *stays, Stay stay)
+/* Puts a stay into the pool, with the bytes touched so far, and returns its slot. */
+uint32_t stays_begin(Stays *stays, Memory *memory, Stay stay, const uint64_t *mask);
+
+/* Adds touched bytes to a stay in the pool. */
+static inline void stays_continue(Stays *stays, uint32_t slot, const uint64_t *mask)
 {
-    const uint32_t slot = stays->count++;
-    stays->items[slot] = stay;
-    return slot;
+    for (uint32_t word = 0; word < stays->words; word++)
+        stays->masks[(size_t)slot * stays->words + word] |= mask[word];
 }
 
-/* Notes that `length` bytes of the line were touched from byte `first` on. */
-static inline void stays_touch(Stays *stays, uint32_t slot, uint32_t first, uint32_t length)
+/* Credits the bytes of a stay that has a layout to it. */
+void stay_credit_layout(const Stay *stay, const uint64_t *mask, Layout *layout);
+
+/* Adds a stay that is over to the results. */
+static inline void stay_close(const Stay *stay, const uint64_t *mask, uint32_t words,
+                              Memory *memory, Locality *locality)
 {
-    uint64_t *word = &stays->masks[(size_t)slot * stays->words + first / 64];
-    for (first %= 64; first + length > 64; first = 0) {
-        *word++ |= UINT64_MAX << first;
-        length -= 64 - first;
+    if (stay->pair != STAY_NO_PAIR) {
+        uint64_t touched = 0;
+        for (uint32_t word = 0; word < words; word++)
+            touched += (uint64_t)__builtin_popcountll(mask[word]);
+        tally_add(&locality->stays, memory, stay->pair, touched);
     }
-    *word |= UINT64_MAX >> (64 - length) << first;
+    if (stay->layout != STAY_NO_LAYOUT)
+        stay_credit_layout(stay, mask, &locality->layouts.items[stay->layout]);
 }

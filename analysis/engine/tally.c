@@ -25,11 +25,11 @@ static void grow(Tally *tally, Memory *memory)
     *tally = larger;
 }
 
-void tally_insert(Tally *tally, Memory *memory, uint64_t key, uint64_t value)
+void tally_insert(Tally *tally, Memory *memory, TallyCell cell)
 {
     if (2 * tally->used >= tally->capacity)
         grow(tally, memory);
-    place(tally, (TallyCell){key, 1, value});
+    place(tally, cell);
 }
 
 void tally_clear(Tally *tally)

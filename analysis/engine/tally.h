@@ -39,7 +39,7 @@ static inline TallyKey tally_split_key(uint64_t key)
 
 static inline size_t tally_home(const Tally *tally, uint64_t key)
 {
-    return (size_t)(key * UINT64_C(0x9E3779B97F4A7C15) >> (__builtin_clzll(tally->capacity) + 1));
+    return (size_t)(key * GOLDEN_RATIO >> (__builtin_clzll(tally->capacity) + 1));
 }
 
 /* Returns the key's cell, or NULL if it has none. */
@@ -56,18 +56,25 @@ static inline TallyCell *tally_find(const Tally *tally, uint64_t key)
     }
 }
 
-/* Gives a key that has no cell its first value. */
-void tally_insert(Tally *tally, Memory *memory, uint64_t key, uint64_t value);
+/* Adds the cell of a key that has none. */
+void tally_insert(Tally *tally, Memory *memory, TallyCell cell);
 
-static inline void tally_add(Tally *tally, Memory *memory, uint64_t key, uint64_t value)
+/* The count must not be 0. */
+static inline void tally_add_many(Tally *tally, Memory *memory, uint64_t key, uint64_t count,
+                                  uint64_t sum)
 {
     TallyCell *cell = tally_find(tally, key);
     if (cell) {
-        cell->count++;
-        cell->sum += value;
+        cell->count += count;
+        cell->sum += sum;
     } else {
-        tally_insert(tally, memory, key, value);
+        tally_insert(tally, memory, (TallyCell){key, count, sum});
     }
+}
+
+static inline void tally_add(Tally *tally, Memory *memory, uint64_t key, uint64_t value)
+{
+    tally_add_many(tally, memory, key, 1, value);
 }
 
 void tally_clear(Tally *tally);

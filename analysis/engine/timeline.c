@@ -141,6 +141,21 @@ void timeline_end_stride(Timeline *timeline)
     timeline->left = timeline->stride;
 }
 
+void timeline_add_hits_slowly(Timeline *timeline, const uint32_t *references, uint32_t count)
+{
+    while (count > 0) {
+        if (timeline->left == 0)
+            timeline_end_stride(timeline);
+        const uint32_t taken = count < timeline->left ? count : timeline->left;
+        for (uint32_t i = 0; timeline->next_symbol && i < taken; i++)
+            *timeline->next_symbol++ = timeline_symbol(references[i], OUTCOME_HIT);
+        timeline->last_reference = references[taken - 1];
+        timeline->left -= taken;
+        references += taken;
+        count -= taken;
+    }
+}
+
 void timeline_finish(Timeline *timeline)
 {
     account_for_stride(timeline);

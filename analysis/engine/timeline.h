@@ -73,17 +73,31 @@ void timeline_end_stride(Timeline *timeline);
 /* Closes the last, shorter bucket and window. */
 void timeline_finish(Timeline *timeline);
 
-static inline void timeline_add(Timeline *timeline, uint32_t reference, Outcome outcome)
+void timeline_add_hits_slowly(Timeline *timeline, const uint32_t *references, uint32_t count);
+
+/* Takes the references of accesses that hit. */
+static inline void timeline_add_hits(Timeline *timeline, const uint32_t *references, uint32_t count)
+{
+    if (count < timeline->left && !timeline->next_symbol)
+        timeline->left -= count;
+    else
+        timeline_add_hits_slowly(timeline, references, count);
+}
+
+static inline void timeline_add_miss(Timeline *timeline, uint32_t reference, Outcome outcome)
 {
     if (timeline->left == 0)
         timeline_end_stride(timeline);
     timeline->left--;
-    timeline->last_reference = reference;
     if (timeline->next_symbol)
         *timeline->next_symbol++ = timeline_symbol(reference, outcome);
-    if (outcome != OUTCOME_HIT) {
-        timeline->open.of[outcome]++;
-        if (timeline->misses[reference]++ == 0)
-            timeline->missers[timeline->misser_count++] = reference;
-    }
+    timeline->open.of[outcome]++;
+    if (timeline->misses[reference]++ == 0)
+        timeline->missers[timeline->misser_count++] = reference;
+}
+
+/* Says which reference made the latest access, as timeline_add_hits may not have noted it. */
+static inline void timeline_note_last(Timeline *timeline, uint32_t reference)
+{
+    timeline->last_reference = reference;
 }

@@ -46,6 +46,8 @@ static EngineConfig configure(Setup *setup, const Catalog *catalog)
     }
     return (EngineConfig){.geometry = setup->question.geometry,
                           .exact_histogram = setup->question.exact_histogram,
+                          .max_distance = setup->question.max_distance,
+                          .jobs = setup->question.jobs,
                           .reference_count = MIN(catalog->references->len, EVENT_NO_ID),
                           .scope_count = MIN(catalog->scopes->len, EVENT_NO_ID),
                           .object_count = MIN(catalog->objects->len, EVENT_NO_ID),

@@ -8,7 +8,9 @@
 typedef struct {
     Geometry geometry;
     bool exact_histogram;
-    const char *function; /* or NULL */
+    const char *function;  /* or NULL */
+    uint32_t max_distance; /* or 0 */
+    uint32_t jobs;
 } Question;
 
 /* An engine, with the tables that it borrows. */

@@ -138,8 +138,7 @@ static inline Event interruption(uint64_t head)
 /* A size with a checksum in the bits that an event has no room for. */
 static inline uint64_t range_word(uint64_t size)
 {
-    return size << EVENT_SIZE_SHIFT |
-           size * UINT64_C(0x9E3779B97F4A7C15) >> (64 - EVENT_SIZE_SHIFT);
+    return size << EVENT_SIZE_SHIFT | size * GOLDEN_RATIO >> (64 - EVENT_SIZE_SHIFT);
 }
 
 static inline uint64_t range_of_word(uint64_t word)

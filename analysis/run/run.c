@@ -166,7 +166,8 @@ static char *build(Run *run, const RunRequest *request, const Clang *clang, GErr
 
 static bool run_sources(Run *run, const RunRequest *request, Monitor *monitor, GError **error)
 {
-    g_autoptr(Clang) clang = clang_new(request->compiler_flags, request->jobs, monitor, error);
+    g_autoptr(Clang) clang =
+        clang_new(request->compiler_flags, request->question.jobs, monitor, error);
     g_autofree char *executable = clang ? build(run, request, clang, error) : NULL;
     return executable && execute(run, request, executable, monitor, error);
 }

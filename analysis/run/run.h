@@ -10,7 +10,6 @@ typedef struct {
     const GPtrArray *compiler_flags;
     const GPtrArray *arguments; /* the program's */
     Question question;
-    uint32_t jobs;
     char *const *source_folders; /* where sources may have moved; ends with NULL, or is NULL */
     const char *runtime;         /* the folder of the runtime libraries */
     bool output_to_stderr;

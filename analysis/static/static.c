@@ -158,7 +158,7 @@ static bool analyse(StaticAnalysis *analysis, GError **error)
                            "hold; try a smaller size");
     const uint64_t quick = request->method == STATIC_SAMPLE ? 0 : QUICK_ACCESSES;
     g_autoptr(Survey) survey = nest && nest->is_counted && nest->accesses > quick
-                                   ? survey_new(nest, request->jobs, analysis->monitor)
+                                   ? survey_new(nest, request->question.jobs, analysis->monitor)
                                    : NULL;
     if (monitor_is_stopped(analysis->monitor))
         return FAIL(error, "interrupted before there was anything to show");
@@ -207,7 +207,7 @@ StaticAnalysis *static_analyse(const StaticRequest *request, Monitor *monitor, G
                          .doubts = {g_ptr_array_new_with_free_func(g_free),
                                     g_array_new(FALSE, FALSE, sizeof(Unanalysed)), false, false}};
     g_autoptr(GPtrArray) flags = drop_openmp(analysis);
-    g_autoptr(Clang) clang = clang_new(flags, request->jobs, monitor, error);
+    g_autoptr(Clang) clang = clang_new(flags, request->question.jobs, monitor, error);
     analysis->program = clang ? program_compile(clang, request->inputs, error) : NULL;
     if (!analysis->program ||
         !setup_check_function(analysis->program->catalog, &request->question, error))

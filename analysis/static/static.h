@@ -17,7 +17,6 @@ typedef struct {
     char *const *parameters;    /* "NAME=VALUE" up to a NULL, or NULL */
     Question question;
     StaticMethod method;
-    uint32_t jobs;
 } StaticRequest;
 
 typedef struct StaticAnalysis StaticAnalysis;

@@ -50,7 +50,7 @@ static Reference invent_reference(Report *report, GRand *random, Invention inven
 Report *scenes_invent(Invention invention)
 {
     g_autoptr(GArray) events = stream_random(invention.seed, 3000, 16, 60);
-    Report *report = stream_report(events, (Geometry){256, 2, 16}, false, EVENT_NO_ID);
+    Report *report = stream_report(events, (Geometry){256, 2, 16});
     g_autoptr(GRand) random = g_rand_new_with_seed(invention.seed);
     for (uint32_t i = 0; i < invention.files; i++) {
         g_autofree char *path = g_strdup_printf("src/file%u.c", i);

@@ -127,22 +127,23 @@ static Catalog *make_catalog(void)
     return catalog;
 }
 
-Report *stream_report(const GArray *events, Geometry cache, bool exact_histogram, uint32_t watched)
+Report *stream_feed(const GArray *events, Feeding feeding)
 {
     bool is_watched[STREAM_SCOPES] = {0};
-    if (watched != EVENT_NO_ID)
-        is_watched[watched] = true;
-    Engine *engine =
-        engine_new(&(EngineConfig){.geometry = cache,
-                                   .exact_histogram = exact_histogram,
-                                   .reference_count = STREAM_REFERENCES,
-                                   .scope_count = STREAM_SCOPES,
-                                   .object_count = STREAM_OBJECTS,
-                                   .watched = watched != EVENT_NO_ID ? is_watched : NULL});
+    if (feeding.watched != EVENT_NO_ID) {
+        is_watched[feeding.watched] = true;
+        feeding.config.watched = is_watched;
+    }
+    feeding.config.reference_count = STREAM_REFERENCES;
+    feeding.config.scope_count = STREAM_SCOPES;
+    feeding.config.object_count = STREAM_OBJECTS;
+    Engine *engine = engine_new(&feeding.config);
     EngineThread *thread = engine_start_process(engine);
-    for (uint32_t done = 0, batch = 1; done < events->len; done += batch) {
+    for (uint32_t done = 0, batches = 1, batch = 1; done < events->len; done += batch, batches++) {
         batch = MIN(1 + done % 1009, events->len - done);
         engine_feed(engine, thread, &g_array_index(events, Event, done), batch);
+        if (feeding.cuts > 0 && batches % feeding.cuts == 0)
+            engine_end_thread(engine, engine_start_process(engine));
     }
     g_autoptr(Catalog) catalog = make_catalog();
     g_autoptr(GPtrArray) warnings = g_ptr_array_new();
@@ -153,4 +154,9 @@ Report *stream_report(const GArray *events, Geometry cache, bool exact_histogram
                                     NULL);
     engine_free(engine);
     return report;
+}
+
+Report *stream_report(const GArray *events, Geometry cache)
+{
+    return stream_feed(events, (Feeding){{.geometry = cache}, EVENT_NO_ID, 0});
 }

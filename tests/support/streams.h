@@ -4,6 +4,7 @@
  * not exist. Scopes below STREAM_FUNCTIONS are functions. */
 #pragma once
 
+#include "engine/config.h"
 #include "report/report.h"
 
 enum { STREAM_REFERENCES = 12, STREAM_FUNCTIONS = 4, STREAM_SCOPES = 10, STREAM_OBJECTS = 5 };
@@ -12,5 +13,13 @@ enum { STREAM_REFERENCES = 12, STREAM_FUNCTIONS = 4, STREAM_SCOPES = 10, STREAM_
  * over about that many lines. */
 GArray *stream_random(uint32_t seed, uint32_t length, uint32_t line_size, uint32_t lines);
 
-/* Feeds the events to the engine in uneven batches. `watched` is a function, or EVENT_NO_ID. */
-Report *stream_report(const GArray *events, Geometry cache, bool exact_histogram, uint32_t watched);
+/* How to feed a stream. */
+typedef struct {
+    EngineConfig config; /* without the counts of ids */
+    uint32_t watched;    /* a function, or EVENT_NO_ID */
+    uint32_t cuts;       /* after every so many batches the chunk is ended; 0 for never */
+} Feeding;
+
+/* Feeds the events to the engine in uneven batches. */
+Report *stream_feed(const GArray *events, Feeding feeding);
+Report *stream_report(const GArray *events, Geometry cache);

@@ -42,7 +42,7 @@ static Report *make_report(uint32_t kind)
     if (kind == 3)
         return report_load(PROJECT_ROOT "/tests/saved/report-1.json", NULL);
     /* Nothing at all, or no long reuse; both without source. */
-    return stream_report(events, (Geometry){32768, 8, 64}, false, EVENT_NO_ID);
+    return stream_report(events, (Geometry){32768, 8, 64});
 }
 
 enum { REPORT_KINDS = 4 };

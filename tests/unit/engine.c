@@ -149,11 +149,10 @@ static void check_stream(const Report *report, const GArray *plain)
         check_bucket(report, i, plain);
 }
 
-static void check_report(const GArray *events, Geometry cache, bool exact_histogram,
-                         uint32_t watched)
+static void check_feeding(const GArray *events, const GArray *plain, Feeding feeding)
 {
-    g_autoptr(GArray) plain = plain_measure(events, cache, watched);
-    g_autoptr(Report) report = stream_report(events, cache, exact_histogram, watched);
+    g_autoptr(Report) report = stream_feed(events, feeding);
+    const bool exact_histogram = feeding.config.exact_histogram;
     check_counts(report, plain);
     check_histogram(report, NULL, plain);
     for (uint32_t i = 0; exact_histogram && i < report->histogram.count; i++)
@@ -168,12 +167,28 @@ static void check_report(const GArray *events, Geometry cache, bool exact_histog
     check_stream(report, plain);
 }
 
+/* In whole chunks and in small ones, with and without vector code and threads. */
+static void check_report(const GArray *events, Geometry cache, bool exact_histogram,
+                         uint32_t watched)
+{
+    g_autoptr(GArray) plain = plain_measure(events, cache, watched);
+    for (uint32_t way = 0; way < 4; way++)
+        check_feeding(events, plain,
+                      (Feeding){{.geometry = cache,
+                                 .exact_histogram = exact_histogram,
+                                 .is_portable = way % 2,
+                                 .jobs = 1 + way},
+                                watched,
+                                way < 2 ? 0 : 7 * way - 13});
+}
+
 TEST(agrees_with_a_plain_list_in_odd_geometries)
 {
     static const Geometry caches[] = {
-        {4096, 8, 64},    {960, 3, 64},     {1, 1, 1},     {63, 3, 1},       {64, 64, 1},
-        {32768, 2, 4096}, {36864, 3, 4096}, {1024, 1, 32}, {3072, 12, 64},   {2048, 32, 64},
-        {1280, 5, 128},   {256, 2, 16},     {64, 1, 64},   {1 << 20, 16, 64}};
+        {4096, 8, 64},    {960, 3, 64},     {1, 1, 1},     {63, 3, 1},        {64, 64, 1},
+        {32768, 2, 4096}, {36864, 3, 4096}, {1024, 1, 32}, {3072, 12, 64},    {2048, 32, 64},
+        {1280, 5, 128},   {256, 2, 16},     {64, 1, 64},   {1 << 20, 16, 64}, {8192, 4, 64},
+        {12288, 12, 64},  {8192, 64, 64}};
     for (uint32_t i = 0; i < G_N_ELEMENTS(caches); i++) {
         const uint32_t lines = (uint32_t)MIN(300, 3 * geometry_lines(caches[i]) + 4);
         g_autoptr(GArray) events = stream_random(i + 1, caches[i].line_size > 1000 ? 4000 : 12000,
@@ -221,8 +236,7 @@ TEST(keeps_the_stream_on_both_sides_of_its_limit)
 TEST(ranks_for_doubled_and_halved_caches_exactly)
 {
     g_autoptr(GArray) events = stream_random(7, 20000, 64, 400);
-    g_autoptr(Report) report =
-        stream_report(events, (Geometry){44 * 64, 1, 64}, false, EVENT_NO_ID);
+    g_autoptr(Report) report = stream_report(events, (Geometry){44 * 64, 1, 64});
     for (int32_t doublings = -4; doublings <= 2; doublings++) {
         g_autoptr(Ranking) ranking = ranking_new(report, doublings);
         g_autoptr(GArray) plain =
@@ -251,8 +265,7 @@ TEST(gives_the_distances_of_the_thesis)
         g_array_append_val(events, event);
     }
     for (uint32_t row = 0; row < 2; row++) {
-        g_autoptr(Report) report =
-            stream_report(events, (Geometry){1024, 1, row ? 32 : 1}, true, EVENT_NO_ID);
+        g_autoptr(Report) report = stream_report(events, (Geometry){1024, 1, row ? 32 : 1});
         assert_int_equal(report->step_count, G_N_ELEMENTS(addresses));
         for (uint32_t i = 0; i < report->step_count; i++)
             assert_int_equal(

@@ -18,7 +18,7 @@ static Report *make_report(uint32_t length, uint32_t period)
             event_make(EVENT_ACCESS, i % period == 0, (uint64_t)(i / period) * 64, 8);
         g_array_append_val(events, event);
     }
-    return stream_report(events, (Geometry){1024, 1, 64}, false, EVENT_NO_ID);
+    return stream_report(events, (Geometry){1024, 1, 64});
 }
 
 /* Returns how many accesses the map shows. */

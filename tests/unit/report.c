@@ -23,8 +23,7 @@ TEST(a_loaded_report_saves_as_it_was)
     static const uint32_t lengths[] = {0, 5000, 1200000};
     for (size_t i = 0; i < G_N_ELEMENTS(lengths); i++) {
         g_autoptr(GArray) events = stream_random(3, lengths[i], 64, 300);
-        g_autoptr(Report) report =
-            stream_report(events, (Geometry){3072, 3, 64}, false, EVENT_NO_ID);
+        g_autoptr(Report) report = stream_report(events, (Geometry){3072, 3, 64});
         g_autoptr(GString) first = report_to_json(report);
         g_autoptr(Report) loaded = load_text(first->str, NULL);
         assert_non_null(loaded);
@@ -65,7 +64,7 @@ TEST(damage_anywhere_is_refused_or_harmless)
     static const char *const replacements[] = {"-1",    "0",    "2147483647", "9007199254740992",
                                                "\"x\"", "null", "[{}]"};
     g_autoptr(GArray) events = stream_random(3, 60, 64, 8);
-    g_autoptr(Report) small = stream_report(events, (Geometry){128, 1, 64}, false, EVENT_NO_ID);
+    g_autoptr(Report) small = stream_report(events, (Geometry){128, 1, 64});
     report_file(small, 0)->source = source_new("r0;\nr1;\n", 8);
     small->references[0].span = (Span){1, 1, 1, 3};
     small->levels[small->level_count++] = small->cache;

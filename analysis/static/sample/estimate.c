@@ -64,12 +64,8 @@ static void count_samples(const Survey *survey)
 
 static void add_to(Estimate *estimate, Tally *tally, uint64_t key, uint64_t count, double value)
 {
-    if (!tally_find(tally, key)) {
-        tally_insert(tally, &estimate->memory, key, 0);
-        count--;
-    }
+    tally_add_many(tally, &estimate->memory, key, count, 0);
     TallyCell *cell = tally_find(tally, key);
-    cell->count += count;
     cell->sum = (uint64_t)fmin((double)cell->sum + round(value), 0x1p63);
 }
 

@@ -49,7 +49,7 @@ struct Gauge {
 
 static void mark_word(Near *near, int64_t key, uint64_t bits)
 {
-    size_t slot = (size_t)((uint64_t)key * UINT64_C(0x9E3779B97F4A7C15) >> (64 - near->word_bits));
+    size_t slot = (size_t)((uint64_t)key * GOLDEN_RATIO >> (64 - near->word_bits));
     while (near->words[slot].epoch == near->epoch && near->words[slot].key != key)
         slot = (slot + 1) & (((size_t)1 << near->word_bits) - 1);
     Word *word = &near->words[slot];

@@ -4,7 +4,6 @@
 #include <math.h>
 
 enum { ALL_DRAWS = 400000, FEWEST_DRAWS = 3000, LONG_LOOP = 12 };
-#define GOLDEN_STEP UINT64_C(0x9E3779B97F4A7C15)
 #define FIRST_CHANCE 0.125
 #define LAST_CHANCE 0.0625
 
@@ -17,7 +16,7 @@ typedef struct {
 static double coordinate(uint32_t reference, uint32_t draw, uint32_t axis)
 {
     uint64_t bits =
-        (((uint64_t)reference << 32 | draw) * (MAX_LEVELS + 1) + axis + 1) * GOLDEN_STEP;
+        (((uint64_t)reference << 32 | draw) * (MAX_LEVELS + 1) + axis + 1) * GOLDEN_RATIO;
     bits = (bits ^ bits >> 30) * UINT64_C(0xBF58476D1CE4E5B9);
     bits = (bits ^ bits >> 27) * UINT64_C(0x94D049BB133111EB);
     return (double)(int64_t)((bits ^ bits >> 31) >> 11) * 0x1p-53;
@@ -236,7 +235,7 @@ void stratum_extend(Stratum *stratum, uint32_t samples)
     for (uint32_t i = stratum->samples->len; i < MIN(samples, 2 * members->len); i++) {
         const uint32_t index =
             find_above(members->data + offsetof(Member, running_weight), sizeof(Member),
-                       members->len, (double)(((i + 1) * GOLDEN_STEP) >> 11) * 0x1p-53 * total);
+                       members->len, (double)(((i + 1) * GOLDEN_RATIO) >> 11) * 0x1p-53 * total);
         Sample sample = {0};
         bool is_at_edge = false;
         draw_point(stratum->population, g_array_index(members, Member, index).draw, &sample.point,

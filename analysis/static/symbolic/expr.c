@@ -1,4 +1,5 @@
 /* Makes and shares expressions, and finds their ranges. */
+#include "engine/event.h"
 #include "static/symbolic/evaluate.h"
 
 #include <string.h>
@@ -11,7 +12,7 @@ struct Algebra {
 
 static guint mix(guint hash, uint64_t word)
 {
-    return (guint)((hash + word) * UINT64_C(0x9E3779B97F4A7C15) >> 32);
+    return (guint)((hash + word) * GOLDEN_RATIO >> 32);
 }
 
 static guint hash_expr(const void *key)

@@ -1,0 +1,19 @@
+/* Takes down the circumstances of a long reuse or a conflict miss, as a Witness. */
+#pragma once
+
+#include "engine/merge.h"
+
+/* An access that a note tells of, with all that is known of it once the past is. */
+typedef struct {
+    Access access;
+    uint64_t time, use_time;
+    uint32_t use;
+    uint32_t distance; /* or ORIGIN_COLD */
+    Outcome outcome;
+    Line *line;
+    Block block;
+} Resolved;
+
+/* Call it when the merger's count has reached its `next_witness`, before the access has left any
+ * trace in the merger, the cache or the line. */
+void examine(Merger *merger, const Cache *cache, const Resolved *resolved);

@@ -1,0 +1,164 @@
+/* Turns events into accesses and marks. */
+#include "engine/intake.h"
+
+#include "engine/tuning.h"
+
+/* Events come from another core's cache, so they are asked for this far ahead. */
+enum { PREFETCH_EVENTS = 48 };
+
+static Range range_of(Event event)
+{
+    return (Range){event.address, event.address, event_size(event), event_id(event)};
+}
+
+static void emit_ranges(Intake *intake, Outlet *outlet)
+{
+    const uint64_t line_size = outlet->config->geometry.line_size;
+    for (; outlet->room > 0 && intake_is_midway(intake); intake->turn ^= 1) {
+        Range *range = &intake->ranges[intake->turn];
+        if (range->size == 0)
+            continue;
+        const uint64_t rest = line_size - (range->address & (line_size - 1));
+        const uint64_t size = range->size < rest ? range->size : rest;
+        const uint64_t behind = range->address - range->start;
+        *outlet->next++ = event_make(
+            EVENT_ACCESS, range->reference, range->address,
+            size | (behind < ACCESS_FAR_BEHIND ? behind : ACCESS_FAR_BEHIND) << ACCESS_SIZE_BITS);
+        outlet->room--;
+        outlet->chunk->access_count++;
+        range->address += size;
+        range->size -= size;
+    }
+}
+
+static bool accesses_exist(const Intake *intake, const EngineConfig *config)
+{
+    return !config->watched || intake->runs_watched_inline || scopes_are_watched(&intake->scopes);
+}
+
+static bool take_range(Intake *intake, const EngineConfig *config, Event event)
+{
+    if (event_id(event) >= config->reference_count || event_size(event) > intake->longest_range)
+        return false;
+    if (event_kind(event) == EVENT_COPY_FROM) {
+        intake->copy_source = event;
+    } else if (accesses_exist(intake, config)) {
+        const bool is_copy = event_kind(event) == EVENT_COPY_TO;
+        intake->ranges[0] = range_of(is_copy ? intake->copy_source : (Event){0});
+        intake->ranges[1] = range_of(event);
+        intake->turn = 0;
+        intake->copy_source = is_copy ? (Event){0} : intake->copy_source;
+    }
+    return true;
+}
+
+static void follow_scopes(Intake *intake, const Outlet *outlet, Event event)
+{
+    intake->runs_watched_inline &= event_kind(event) != EVENT_RESUME;
+    scopes_apply(&intake->scopes, outlet->memory, event, 0,
+                 outlet->config->watched[event_id(event)] || intake->runs_watched_inline);
+}
+
+/* Returns false if the event is invalid. */
+static bool take_event(Intake *intake, Outlet *outlet, Event event)
+{
+    const EngineConfig *config = outlet->config;
+    const uint32_t id = event_id(event);
+    switch (event_kind(event)) {
+    case EVENT_ACCESS:
+    case EVENT_COPY_FROM:
+    case EVENT_COPY_TO:
+        return take_range(intake, config, event);
+    case EVENT_CALL:
+    case EVENT_RETURN:
+    case EVENT_LOOP:
+    case EVENT_LOOP_EXIT:
+    case EVENT_RESUME:
+        if (id >= config->scope_count)
+            return false;
+        if (config->watched)
+            follow_scopes(intake, outlet, event);
+        break;
+    case EVENT_ADOPT:
+    case EVENT_ALLOCATE:
+        if (id >= config->object_count)
+            return id == EVENT_NO_ID && event_kind(event) == EVENT_ADOPT;
+        break;
+    case EVENT_FREE:
+    case EVENT_RECORD:
+        break;
+    case EVENT_WATCH:
+        intake->runs_watched_inline = event_size(event) == 1;
+        return event_size(event) <= 1;
+    default:
+        return false;
+    }
+    Chunk *chunk = outlet->chunk;
+    chunk->marks[chunk->mark_count++] = (Mark){event, chunk->access_count};
+    return true;
+}
+
+/* Reads each word once: the events may lie in memory that the program can still write. */
+static ALWAYS_INLINE Event read_event(const Event *event)
+{
+    const volatile Event *shared = event;
+    return (Event){shared->address, shared->tag};
+}
+
+/* Copies valid accesses that lie in one line each, as long as there are no others. */
+static ALWAYS_INLINE uint32_t take_plain(const Intake *intake, Outlet *outlet, const Event *events,
+                                         uint32_t count)
+{
+    const uint64_t line_size = outlet->config->geometry.line_size;
+    const uint32_t reference_count = outlet->config->reference_count;
+    if (intake->longest_range < line_size)
+        return 0;
+    Access *next = outlet->next;
+    uint32_t taken = 0;
+    for (; taken < count; taken++) {
+        __builtin_prefetch(&events[taken] + PREFETCH_EVENTS);
+        const Event event = read_event(&events[taken]);
+        /* With any other kind, this is more than every id. */
+        const uint32_t id = (uint32_t)event.tag & ((1U << EVENT_SIZE_SHIFT) - 1);
+        if (UNLIKELY(id >= reference_count ||
+                     event_size(event) - 1 > (~event.address & (line_size - 1))))
+            break;
+        next[taken] = event;
+    }
+    outlet->next += taken;
+    outlet->room -= taken;
+    outlet->chunk->access_count += taken;
+    return taken;
+}
+
+static size_t skip_accesses(const Event *events, size_t count, uint32_t reference_count)
+{
+    size_t skipped = 0;
+    while (skipped < count &&
+           (events[skipped].tag & ((1U << EVENT_SIZE_SHIFT) - 1)) < reference_count)
+        skipped++;
+    return skipped;
+}
+
+size_t intake_take(Intake *intake, Outlet *outlet, const Event *events, size_t count)
+{
+    size_t taken = 0;
+    emit_ranges(intake, outlet);
+    while (taken < count && outlet->room > 0 && outlet->chunk->mark_count < CHUNK_MAX_MARKS) {
+        const size_t left = count - taken;
+        taken += accesses_exist(intake, outlet->config)
+                     ? take_plain(intake, outlet, events + taken,
+                                  left < outlet->room ? (uint32_t)left : outlet->room)
+                     : skip_accesses(events + taken, left, outlet->config->reference_count);
+        if (taken == count || outlet->room == 0)
+            break;
+        const Event event = read_event(&events[taken++]);
+        if (take_event(intake, outlet, event))
+            emit_ranges(intake, outlet);
+        else if (event_id(event) == EVENT_NO_ID && event_kind(event) <= EVENT_FREE)
+            outlet->unnamed_events++;
+        else
+            outlet->invalid_events++;
+    }
+    return taken;
+}
