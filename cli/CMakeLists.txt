@@ -9,7 +9,7 @@ add_library(review STATIC review/json.c review/markdown.c review/review.c review
 target_link_libraries(review PUBLIC layout)
 
 add_executable(reuseview console.c diff.c editor.c main.c obtain.c output.c session.c wrap.c)
-target_link_libraries(reuseview PRIVATE options review run static_analysis terminal wrapper)
+target_link_libraries(reuseview PRIVATE advice options review run static_analysis terminal wrapper)
 target_compile_definitions(reuseview PRIVATE VERSION="${PROJECT_VERSION}"
     RUNTIME_DIRECTORY="${RUNTIME_DIRECTORY}" DATA_DIRECTORY="${DATA_DIRECTORY}")
 set_target_properties(reuseview PROPERTIES

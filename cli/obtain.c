@@ -1,6 +1,7 @@
 /* Chooses and calls the analysis. */
 #include "cli/obtain.h"
 
+#include "advice/advice.h"
 #include "cli/caches.h"
 #include "debuginfo/failure.h"
 #include "debuginfo/spelling.h"
@@ -194,6 +195,8 @@ Report *obtain_report(Job *job, GError **error)
         !caches_parse_levels(levels, report->cache.line_size, report->levels, &report->level_count,
                              error))
         return NULL;
+    if (report && report->evidence)
+        advice_give(report);
     if (report && options->omits_sources)
         sources_leave_out(report);
     return g_steal_pointer(&report);

@@ -1,8 +1,7 @@
 /* A two-dimensional fast Fourier transform, whose sizes are powers of two.
  *
  * The elements of a column lie a power of two apart, so they all fall into the same few sets and
- * evict each other, although a column would fit in the cache. With -DPAD=4 each row is one line
- * longer, and the column spreads over the sets. */
+ * evict each other, although a column would fit in the cache. */
 #include <complex.h>
 #include <math.h>
 #include <stddef.h>
@@ -11,11 +10,11 @@
 #ifndef N
 #define N 256
 #endif
-#ifndef PAD
-#define PAD 0
+#ifndef ROUNDS
+#define ROUNDS 1
 #endif
 
-static _Alignas(64) double complex grid[N][N + PAD];
+static _Alignas(64) double complex grid[N][N];
 
 /* Transforms N elements that lie `stride` apart. The result is in bit-reversed order. */
 static void transform(double complex *x, size_t stride)
@@ -35,7 +34,7 @@ static void transform(double complex *x, size_t stride)
     }
 }
 
-int main(void)
+static void transform_grid(void)
 {
     for (int row = 0; row < N; row++)
         for (int column = 0; column < N; column++)
@@ -43,7 +42,13 @@ int main(void)
     for (int row = 0; row < N; row++)
         transform(grid[row], 1);
     for (int column = 0; column < N; column++)
-        transform(&grid[0][column], N + PAD);
+        transform(&grid[0][column], N);
+}
+
+int main(void)
+{
+    for (int round = 0; round < ROUNDS; round++)
+        transform_grid();
     printf("%.0f\n", creal(grid[0][0]));
     return 0;
 }

@@ -1,4 +1,4 @@
-/* The multiplication of matmul.c, in tiles.
+/* The multiplication of matmul_interchanged.c, in tiles.
  *
  * A tile of B is used for all the rows of A while it is in the cache. */
 #include <stdio.h>

@@ -49,6 +49,9 @@ static void list_scopes(const Scopes *scopes, uint64_t use_time, Witness *witnes
     witness->from = scopes_sibling_at(scopes, use_time);
     for (size_t depth = scopes->count; depth > 0 && witness->scope_count < WITNESS_SCOPES; depth--)
         witness->scopes[witness->scope_count++] = scopes_id_at(scopes, depth);
+    for (size_t depth = scopes->count;
+         depth > outside && scopes_period(scopes, depth) <= WITNESS_SHORT_LOOP; depth--)
+        witness->short_loops += scopes->items[depth - 1].loops > 0;
 }
 
 void examine(Merger *merger, const Cache *cache, const Resolved *resolved)
@@ -60,7 +63,9 @@ void examine(Merger *merger, const Cache *cache, const Resolved *resolved)
     *witness = (Witness){.use = resolved->use,
                          .reuse = reuse,
                          .object = block_object(resolved->block),
+                         .block_size = block_size(resolved->block),
                          .size = access_size(resolved->access),
+                         .distance = resolved->distance,
                          .is_conflict = resolved->outcome == OUTCOME_CONFLICT,
                          .stride = find_stride(&merger->trails[reuse], address, line_size),
                          .shift = (int32_t)(address % line_size) - (int32_t)resolved->line->entry,
@@ -71,8 +76,11 @@ void examine(Merger *merger, const Cache *cache, const Resolved *resolved)
         return;
     }
     const uint64_t set = sets_index(&cache->history.sets, resolved->line->number);
+    const uint64_t own = address & -(uint64_t)line_size;
+    const uint64_t other = cache->last_misses[set] & -(uint64_t)line_size;
     const Block rival = blocks_find(&cache->space->blocks, cache->last_misses[set]);
     witness->rival = block_object(rival);
-    witness->is_own_rival = witness->rival == witness->object &&
-                            (witness->rival == EVENT_NO_ID || rival.start == resolved->block.start);
+    if (witness->rival == witness->object &&
+        (witness->rival == EVENT_NO_ID || rival.start == resolved->block.start))
+        witness->gap = own > other ? own - other : other - own;
 }

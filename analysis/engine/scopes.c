@@ -124,6 +124,17 @@ uint32_t scopes_sibling_at(const Scopes *scopes, uint64_t time)
     return is_sibling ? found->id : EVENT_NO_ID;
 }
 
+uint64_t scopes_period(const Scopes *scopes, size_t depth)
+{
+    for (uint32_t tries = 0; tries < MOST_CHILDREN && depth > 1; tries++, depth--) {
+        const ActiveScope *scope = &scopes->items[depth - 1];
+        for (size_t place = scope[-1].first_child; place < scope->first_child; place++)
+            if (scopes->children[place].id == scope->id && scopes->children[place].has_recurred)
+                return scopes->children[place].entered - scopes->children[place].entered_before;
+    }
+    return UINT64_MAX;
+}
+
 void scopes_mark_region(Scopes *scopes, bool is_watched)
 {
     if (scopes->count == 0)

@@ -67,6 +67,10 @@ static inline uint32_t scopes_id_at(const Scopes *scopes, size_t depth)
  * long as the carrier's children run in the order in which they first did. */
 uint32_t scopes_sibling_at(const Scopes *scopes, uint64_t time);
 
+/* The time between the last two entries of the scope at that depth, from the same parent; if it has
+ * had only one, its parent's. UINT64_MAX if that is not known either. */
+uint64_t scopes_period(const Scopes *scopes, size_t depth);
+
 static inline bool scopes_are_watched(const Scopes *scopes)
 {
     return scopes->count > 0 && scopes->items[scopes->count - 1].is_watched;

@@ -197,6 +197,8 @@ Report *report_compose(const Findings *findings, const char *function)
                          .locality = locality,
                          .files = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
                          .references = g_new(uint32_t, locality->reference_count),
+                         .pairs = g_hash_table_new(NULL, NULL),
+                         .constructs = g_new0(const Construct *, findings->catalog->scopes->len),
                          .objects = g_new(uint32_t, findings->catalog->objects->len + 1)};
     compose_references(&composer);
     compose_listing(&composer);
@@ -204,11 +206,15 @@ Report *report_compose(const Findings *findings, const char *function)
     compose_histogram(report, locality);
     compose_pairs(&composer);
     compose_objects(&composer);
+    compose_evidence(&composer);
+    compose_reach(&composer);
     compose_stream(&composer);
     compose_intervals(&composer);
     warn_of_unanalysed(report);
     warn_of_blanks(report);
     g_hash_table_unref(composer.files);
+    g_hash_table_unref(composer.pairs);
+    g_free(composer.constructs);
     g_free(composer.references);
     g_free(composer.objects);
     return report;

@@ -40,14 +40,15 @@ static void gather_misses(const Composer *composer, Draft *drafts)
 }
 
 /* A struct without any name is known by the global variable that has it as its type. */
-static const StructType *find_struct(const Composer *composer, const Layout *layout)
+static const StructType *find_struct(const Composer *composer, uint32_t record_id,
+                                     uint32_t object_id)
 {
     const Binary *binary = composer->findings->binary;
-    const CatalogRecord *record = catalog_record(composer->catalog, layout->record);
+    const CatalogRecord *record = catalog_record(composer->catalog, record_id);
     const StructType *type = binary_find_struct(binary, record->name, record->size);
-    if (type || layout->object == EVENT_NO_ID)
+    if (type || object_id == EVENT_NO_ID)
         return type;
-    const CatalogObject *object = catalog_object(composer->catalog, layout->object);
+    const CatalogObject *object = catalog_object(composer->catalog, object_id);
     for (uint32_t i = 0; object->kind == OBJECT_GLOBAL && i < binary->variables->len; i++) {
         const Variable *variable = &g_array_index(binary->variables, Variable, i);
         if (variable->element != CATALOG_NONE && variable->shape.element_size == record->size &&
@@ -58,22 +59,48 @@ static const StructType *find_struct(const Composer *composer, const Layout *lay
     return NULL;
 }
 
-static StructUse describe_struct(Report *report, const StructType *type, const Layout *layout)
+static StructUse describe_struct(Report *report, const StructType *type)
 {
     const StructUse use = {.name = report_intern(report, type->name),
                            .size = type->size,
-                           .fetched = coverage_sum(&layout->fetched, 0, type->size),
-                           .used = coverage_sum(&layout->used, 0, type->size),
                            .fields = report_allocate(report, type->fields->len, sizeof(FieldUse)),
                            .field_count = type->fields->len};
     for (uint32_t i = 0; i < use.field_count; i++) {
         const Field *field = &g_array_index(type->fields, Field, i);
-        use.fields[i] = (FieldUse){report_intern(report, field->name),
-                                   report_intern(report, field->type),
-                                   field->offset,
-                                   field->size,
-                                   coverage_sum(&layout->fetched, field->offset, field->size),
-                                   coverage_sum(&layout->used, field->offset, field->size)};
+        use.fields[i] = (FieldUse){.name = report_intern(report, field->name),
+                                   .type = report_intern(report, field->type),
+                                   .offset = field->offset,
+                                   .size = field->size};
+    }
+    return use;
+}
+
+StructUse *composer_record(Composer *composer, uint32_t id)
+{
+    const StructType *type = NULL;
+    /* The objects are tried only for a struct without a name. */
+    for (uint32_t object = 0;
+         composer->findings->binary && !type && object <= composer->catalog->objects->len;
+         object++) {
+        type = find_struct(composer, id, object == 0 ? EVENT_NO_ID : object - 1);
+        if (*catalog_record(composer->catalog, id)->name)
+            break;
+    }
+    if (!type)
+        return NULL;
+    StructUse *use = report_allocate(composer->report, 1, sizeof *use);
+    *use = describe_struct(composer->report, type);
+    return use;
+}
+
+static StructUse measure_struct(Report *report, const StructType *type, const Layout *layout)
+{
+    StructUse use = describe_struct(report, type);
+    use.fetched = coverage_sum(&layout->fetched, 0, type->size);
+    use.used = coverage_sum(&layout->used, 0, type->size);
+    for (FieldUse *field = use.fields; field < use.fields + use.field_count; field++) {
+        field->fetched = coverage_sum(&layout->fetched, field->offset, field->size);
+        field->used = coverage_sum(&layout->used, field->offset, field->size);
     }
     return use;
 }
@@ -82,10 +109,11 @@ static void gather_structs(const Composer *composer, Draft *drafts)
 {
     const Layouts *layouts = &composer->locality->layouts;
     for (size_t i = 0; composer->findings->binary && i < layouts->count; i++) {
-        const StructType *type = find_struct(composer, &layouts->items[i]);
+        const StructType *type =
+            find_struct(composer, layouts->items[i].record, layouts->items[i].object);
         if (!type)
             continue;
-        const StructUse use = describe_struct(composer->report, type, &layouts->items[i]);
+        const StructUse use = measure_struct(composer->report, type, &layouts->items[i]);
         append(&drafts[composer_object_slot(composer, layouts->items[i].object)].structs, &use,
                sizeof use);
     }
@@ -110,18 +138,6 @@ static int compare_drafts(const void *left, const void *right)
     const Draft *b = right;
     const int order = compare_numbers(counts_misses(&b->counts), counts_misses(&a->counts));
     return order ? order : compare_numbers(a->slot, b->slot);
-}
-
-/* Sorts the array, which may be NULL, and hands its items to the report. */
-static void *hand_over(Report *report, GArray *array, GCompareFunc compare, uint32_t *count)
-{
-    if (!array)
-        return NULL;
-    g_array_sort(array, compare);
-    *count = array->len;
-    void *items = g_array_free(array, FALSE);
-    g_ptr_array_add(report->allocations, items);
-    return items;
 }
 
 static DataObject identify(Composer *composer, uint32_t slot)
@@ -161,12 +177,15 @@ void compose_objects(Composer *composer)
 
     report->objects = report_allocate(report, slots, sizeof(DataObject));
     for (const Draft *draft = drafts; draft < drafts + slots; draft++) {
+        composer->objects[draft->slot] = REPORT_NONE;
         if (!draft->is_touched && !draft->structs)
             continue;
         DataObject object = identify(composer, draft->slot);
         object.counts = draft->counts;
-        object.missers = hand_over(report, draft->missers, compare_missers, &object.misser_count);
-        object.structs = hand_over(report, draft->structs, compare_structs, &object.struct_count);
+        object.missers =
+            report_adopt(report, draft->missers, compare_missers, &object.misser_count);
+        object.structs =
+            report_adopt(report, draft->structs, compare_structs, &object.struct_count);
         composer->objects[draft->slot] = report->object_count;
         report->objects[report->object_count++] = object;
     }

@@ -115,6 +115,17 @@ void compose_pairs(Composer *composer)
         report->long_reuses += pair.long_reuses;
     }
     qsort(report->pairs, report->pair_count, sizeof(Pair), compare_pairs);
+    for (uint32_t i = 0; i < report->pair_count; i++)
+        g_hash_table_insert(
+            composer->pairs,
+            GSIZE_TO_POINTER(tally_key(report->pairs[i].use, report->pairs[i].reuse, 0)),
+            GUINT_TO_POINTER(i + 1));
+}
+
+uint32_t composer_pair(const Composer *composer, uint32_t use, uint32_t reuse)
+{
+    const uint64_t key = tally_key(composer->references[use], composer->references[reuse], 0);
+    return GPOINTER_TO_UINT(g_hash_table_lookup(composer->pairs, GSIZE_TO_POINTER(key))) - 1;
 }
 
 static Confidence around(double value, double margin, double most)
@@ -136,10 +147,9 @@ void compose_intervals(Composer *composer)
                                          margins->misses / (double)accesses, 1);
     for (uint32_t i = 0; i < margins->shares->len; i++) {
         const ShareMargin share = g_array_index(margins->shares, ShareMargin, i);
-        for (Pair *pair = report->pairs; pair < report->pairs + report->pair_count; pair++)
-            if (pair->use == composer->references[share.use] &&
-                pair->reuse == composer->references[share.reuse])
-                pair->share =
-                    around(ratio(pair->long_reuses, report->long_reuses), share.margin, 1);
+        const uint32_t position = composer_pair(composer, share.use, share.reuse);
+        if (position != REPORT_NONE)
+            report->pairs[position].share = around(
+                ratio(report->pairs[position].long_reuses, report->long_reuses), share.margin, 1);
     }
 }

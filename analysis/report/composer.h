@@ -2,6 +2,7 @@
 #pragma once
 
 #include "report/compose.h"
+#include "report/evidence.h"
 
 typedef struct {
     Report *report;
@@ -11,6 +12,8 @@ typedef struct {
     GHashTable *files;    /* a catalog's path -> 1 + position in the report */
     uint32_t *references; /* catalog id -> position in the report, or REPORT_NONE */
     uint32_t *objects;    /* likewise; after the last id comes the object for all other memory */
+    GHashTable *pairs;    /* the tally key of use and reuse, as positions -> 1 + position */
+    const Construct **constructs; /* by scope, once asked for */
 } Composer;
 
 /* The position of a catalog's file in the report, which then embeds it. */
@@ -18,6 +21,15 @@ uint32_t composer_file(Composer *composer, const char *path);
 
 /* SCOPE_NONE for EVENT_NO_ID. */
 Scope composer_scope(Composer *composer, uint32_t id);
+
+/* NULL for EVENT_NO_ID. */
+const Construct *composer_construct(Composer *composer, uint32_t id);
+
+/* A catalog's struct with its fields, or NULL if these are not known. */
+StructUse *composer_record(Composer *composer, uint32_t id);
+
+/* The position of the pair of these two ids, or REPORT_NONE. */
+uint32_t composer_pair(const Composer *composer, uint32_t use, uint32_t reuse);
 
 /* The TallyCells in use, in the order of their keys. */
 GArray *composer_sort(const Tally *tally);
@@ -41,5 +53,8 @@ static inline uint32_t composer_object_slot(const Composer *composer, uint32_t i
 void compose_listing(Composer *composer);
 void compose_pairs(Composer *composer);
 void compose_intervals(Composer *composer);
+Usage *compose_usages(Composer *composer);
+void compose_evidence(Composer *composer);
+void compose_reach(Composer *composer);
 void compose_objects(Composer *composer);
 void compose_stream(Composer *composer);

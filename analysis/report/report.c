@@ -33,6 +33,17 @@ void *report_allocate(Report *report, size_t count, size_t item_size)
     return items;
 }
 
+void *report_adopt(Report *report, GArray *array, GCompareFunc compare, uint32_t *count)
+{
+    if (!array)
+        return NULL;
+    g_array_sort(array, compare);
+    *count = array->len;
+    void *items = g_array_free(array, FALSE);
+    g_ptr_array_add(report->allocations, items);
+    return items;
+}
+
 static char *intern(Report *report, const char *string)
 {
     g_autofree char *valid = g_utf8_make_valid(string, -1);

@@ -180,6 +180,8 @@ typedef struct {
     uint32_t symbol_count;
 } Stream;
 
+typedef struct Evidence Evidence;
+
 typedef struct {
     const char *method;
     bool is_exact;
@@ -212,6 +214,7 @@ typedef struct {
     Step *steps; /* with positions here in place of ids */
     uint32_t step_count;
     Stream stream;
+    const Evidence *evidence; /* see evidence.h; NULL once it has been saved and loaded */
 
     GArray *files; /* ReportFile */
     GHashTable *file_positions;
@@ -225,6 +228,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Report, report_free)
 
 /* Zeroed items that live as long as the report. */
 void *report_allocate(Report *report, size_t count, size_t item_size);
+
+/* Sorts the array, which may be NULL, and takes its items over. */
+void *report_adopt(Report *report, GArray *array, GCompareFunc compare, uint32_t *count);
 
 /* A copy that lives as long as the report, made valid UTF-8. Equal strings get the same copy. */
 const char *report_intern(Report *report, const char *string);

@@ -5,6 +5,7 @@
 #include "ir/module.h"
 #include "static/execute/execute.h"
 #include "static/sample/estimate.h"
+#include "static/types.h"
 
 enum {
     /* Up to this many accesses, enumerating them is as quick as sampling. */
@@ -19,6 +20,7 @@ struct StaticAnalysis {
     const StaticRequest *request;
     Monitor *monitor;
     Program *program;
+    Binary *types;
     Setup *setup;
     Estimate *estimate;
     Doubts doubts;
@@ -212,6 +214,7 @@ StaticAnalysis *static_analyse(const StaticRequest *request, Monitor *monitor, G
     if (!analysis->program ||
         !setup_check_function(analysis->program->catalog, &request->question, error))
         return NULL;
+    analysis->findings.binary = analysis->types = types_read(clang, analysis->program);
     /* The marks keep their variables in memory; all others now really go into registers. */
     for (uint32_t i = 0; i < analysis->program->modules->len; i++)
         module_run_passes(analysis->program->modules->pdata[i], "function(" LLVM_SROA_PASS ")");
@@ -227,6 +230,7 @@ void static_free(StaticAnalysis *analysis)
         return;
     estimate_free(analysis->estimate);
     setup_free(analysis->setup);
+    binary_free(analysis->types);
     program_free(analysis->program);
     g_ptr_array_unref(analysis->doubts.warnings);
     g_array_unref(analysis->doubts.unanalysed);

@@ -85,6 +85,7 @@ struct Machine {
     int64_t innermost_count;
     GPtrArray *facts; /* conditions that are known to hold */
     const Activation *activation;
+    uint64_t iteration; /* of the innermost loop, if that is being unrolled */
     GPtrArray *activations;
     bool is_watched;
 

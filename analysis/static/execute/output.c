@@ -46,6 +46,7 @@ void machine_emit(Machine *machine, EventKind kind, uint32_t id, Value address, 
         object = store_find(&machine->store, (uint64_t)(node->address->range.low / 2 +
                                                         node->address->range.high / 2));
     node->object = object ? object->id : EVENT_NO_ID;
+    node->block_size = object ? object->size : 0;
     add_node(machine, node);
 }
 
@@ -87,7 +88,12 @@ const Activation *machine_activate(Machine *machine, uint32_t scope)
     if (machine->sink || machine->rehearsals > 0 || scope == EVENT_NO_ID)
         return outer;
     Activation *activation = g_new(Activation, 1);
-    *activation = (Activation){outer, scope, outer ? outer->depth + 1 : 0, machine->level};
+    *activation = (Activation){outer,
+                               scope,
+                               catalog_scope(machine->catalog, scope)->is_loop,
+                               outer ? outer->depth + 1 : 0,
+                               machine->level,
+                               machine->iteration};
     g_ptr_array_add(machine->activations, activation);
     machine->activation = activation;
     if (machine->activations->len > 8 * MAX_NODES)

@@ -64,6 +64,7 @@ static void unroll(Machine *machine, Frame *frame, CodeLoop *loop, Value guard)
     Value *phis = g_new0(Value, 2 * (size_t)count + 1);
     Checkpoint checkpoint = {phis + count, 0};
     for (uint64_t iteration = 1; machine->halt == HALT_NONE; iteration++) {
+        machine->iteration = iteration;
         frame->has_tested_exit = false;
         frame->exit_cause = value_constant(0);
         const Value goes_on = machine_run_iteration(machine, frame, loop, guard);
@@ -115,12 +116,14 @@ void machine_run_loop(Machine *machine, Frame *frame, CodeLoop *loop, Value guar
 {
     const bool had_tested_exit = frame->has_tested_exit;
     const Value exit_cause = frame->exit_cause;
+    const uint64_t iteration = machine->iteration;
     machine_tidy(machine);
     const Activation *outer = machine_activate(machine, loop->scope);
     if (!is_worth_lifting(machine, loop) || !machine_lift(machine, frame, loop, guard))
         unroll(machine, frame, loop, guard);
     settle_exit(frame, loop, guard);
     machine->activation = outer;
+    machine->iteration = iteration;
     frame->has_tested_exit = had_tested_exit;
     frame->exit_cause = exit_cause;
 }

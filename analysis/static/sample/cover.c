@@ -32,6 +32,7 @@ static void emit_runs(Walk *walk, const Side *sides, uint32_t count, int64_t sta
 {
     if (count == 0) {
         RunSink *sink = walk->covering->sink;
+        sink->leaf = walk->leaf;
         if (spend(walk) &&
             !sink->take(sink, start >> walk->line_bits, (start + length - 1) >> walk->line_bits))
             walk->result = COVER_ENOUGH;

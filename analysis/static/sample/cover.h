@@ -7,6 +7,7 @@ typedef struct RunSink RunSink;
 struct RunSink {
     /* Takes the lines from `first` to `last`, and returns false once it has seen enough. */
     bool (*take)(RunSink *sink, int64_t first, int64_t last);
+    const Part *leaf; /* that touches them */
 };
 
 typedef enum { COVER_DONE, COVER_ENOUGH, COVER_TOO_HARD } CoverResult;

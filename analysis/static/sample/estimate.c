@@ -93,7 +93,10 @@ static void add_sample(Estimate *estimate, const Sample *sample, double *dealt_b
     if (verdict->is_long) {
         add_to(estimate, &locality->stays, pair, sample->count,
                (double)deal(dealt_bytes, sample->bytes_used * (double)sample->count));
-        add_to(estimate, &locality->carriers, pair | verdict->carrier, sample->count, 0);
+        add_to(estimate, &locality->carriers, pair | verdict->carrier, sample->count,
+               verdict->outcome == OUTCOME_HIT ? 0 : (double)sample->count);
+    } else if (verdict->outcome == OUTCOME_CONFLICT) {
+        add_to(estimate, &locality->conflicts, pair | verdict->carrier, sample->count, sum);
     }
 }
 
@@ -240,6 +243,10 @@ static void fill(Estimate *estimate, const Survey *survey, const Nest *nest,
     locality->thread_count = opening->thread_count;
     locality->step_count = opening->step_count;
     memcpy(locality->steps, opening->steps, sizeof locality->steps);
+    locality->witnesses = memory_zeroed(&estimate->memory, survey->witnesses->len, sizeof(Witness));
+    for (; locality->witness_count < survey->witnesses->len; locality->witness_count++)
+        locality->witnesses[locality->witness_count] =
+            g_array_index(survey->witnesses, Witness, locality->witness_count);
     count_samples(survey);
     double dealt_bytes = 0;
     for (uint32_t i = 0; i < survey->samples->len; i++)

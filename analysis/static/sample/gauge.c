@@ -104,12 +104,12 @@ Gauge *gauge_new(const Nest *nest)
         RIVAL_REACH * lines / 64;
     const uint32_t word_bits = g_bit_storage(2 * most_words + 4);
     *gauge = (Gauge){nest,
-                     {{take_near},
+                     {{.take = take_near},
                       g_new0(Word, (size_t)1 << word_bits),
                       word_bits,
                       .enough = lines,
                       .sets = geometry_sets(nest->cache)},
-                     {{take_far}, g_array_new(FALSE, FALSE, sizeof(Interval))},
+                     {{.take = take_far}, g_array_new(FALSE, FALSE, sizeof(Interval))},
                      0};
     return gauge;
 }
@@ -207,20 +207,6 @@ static SearchResult find_on_line(Gauge *gauge, const Point *from, int32_t direct
                           &gauge->work);
 }
 
-static uint32_t find_carrier(const Point *use, const Point *reuse)
-{
-    bool in_one_loop = false;
-    const uint32_t level = points_part_at(use, reuse, &in_one_loop);
-    const Activation *a = use->leaf->activation;
-    const Activation *b = reuse->leaf->activation;
-    while (a && b && (a != b || a->level > level)) {
-        const bool is_a_deeper = a->depth >= b->depth;
-        a = is_a_deeper ? a->parent : a;
-        b = is_a_deeper ? b : b->parent;
-    }
-    return a && b ? a->scope : EVENT_NO_ID;
-}
-
 Verdict gauge_judge(Gauge *gauge, const Point *point)
 {
     Point use;
@@ -234,6 +220,7 @@ Verdict gauge_judge(Gauge *gauge, const Point *point)
                          .carrier = EVENT_NO_ID};
     count_near(gauge, &use, point, true);
     const Near *near = &gauge->near;
+    const Activation *carrier = points_carrier(&use, point);
     const bool is_long = near->lines >= near->enough;
     const bool misses = near->sets == 1 ? is_long : near->rivals >= near->ways;
     return (Verdict){true,
@@ -243,7 +230,7 @@ Verdict gauge_judge(Gauge *gauge, const Point *point)
                                : OUTCOME_CONFLICT,
                      (uint32_t)MIN(near->lines, near->enough),
                      use.leaf->reference,
-                     find_carrier(&use, point)};
+                     carrier ? carrier->scope : EVENT_NO_ID};
 }
 
 uint64_t gauge_long_distance(Gauge *gauge, const Point *point)

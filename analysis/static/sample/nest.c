@@ -62,6 +62,7 @@ static void add_leaf(Builder *builder, Part *parent, const Node *node, const Exp
     leaf->hull = interval_add(address->range, 1, (Interval){0, leaf->most_bytes - 1});
     leaf->reference = node->id;
     leaf->object = node->object;
+    leaf->block_size = node->block_size;
     leaf->activation = node->activation;
     leaf->steering = address->nonlinear | (leaf->guard ? leaf->guard->levels : 0);
     for (const Part *loop = parent; loop->parent; loop = loop->parent) {
@@ -203,4 +204,18 @@ int points_compare(const Point *a, const Point *b)
         return a->at[level] < b->at[level] ? -1 : 1;
     return (a->leaf->first_leaf > b->leaf->first_leaf) -
            (a->leaf->first_leaf < b->leaf->first_leaf);
+}
+
+const Activation *points_carrier(const Point *use, const Point *reuse)
+{
+    bool in_one_loop = false;
+    const uint32_t level = points_part_at(use, reuse, &in_one_loop);
+    const Activation *a = use->leaf->activation;
+    const Activation *b = reuse->leaf->activation;
+    while (a && b && (a != b || a->level > level)) {
+        const bool is_a_deeper = a->depth >= b->depth;
+        a = is_a_deeper ? a->parent : a;
+        b = is_a_deeper ? b : b->parent;
+    }
+    return b ? a : NULL;
 }

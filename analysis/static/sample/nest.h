@@ -31,6 +31,7 @@ struct Part {
     bool is_twin;      /* an earlier leaf of its loop touches the same bytes */
     uint32_t reference;
     uint32_t object;
+    uint64_t block_size;
     const Activation *activation;
     uint64_t accesses;
 };
@@ -85,3 +86,6 @@ uint32_t points_part_at(const Point *a, const Point *b, bool *in_one_loop);
 
 /* Negative if `a` comes first. */
 int points_compare(const Point *a, const Point *b);
+
+/* The innermost loop or call that is active from one access to a later one, or NULL. */
+const Activation *points_carrier(const Point *use, const Point *reuse);

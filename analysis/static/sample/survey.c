@@ -4,6 +4,7 @@
 #include "engine/tally.h"
 #include "static/sample/cold.h"
 #include "static/sample/measure.h"
+#include "static/sample/witnesses.h"
 
 #include <math.h>
 
@@ -243,6 +244,7 @@ Survey *survey_new(const Nest *nest, uint32_t jobs, Monitor *monitor)
                        g_ptr_array_new(),
                        g_ptr_array_new(),
                        g_array_new(FALSE, FALSE, sizeof(Sample)),
+                       NULL,
                        0,
                        true};
     Crew crew = {.nest = nest, .jobs = jobs, .monitor = monitor};
@@ -261,6 +263,7 @@ Survey *survey_new(const Nest *nest, uint32_t jobs, Monitor *monitor)
         measure_pairs(survey->samples, &crew);
         cold_resample(survey, nest);
         g_ptr_array_sort(survey->samples, compare_kinds);
+        survey->witnesses = witnesses_pick(survey->samples, &crew);
     }
     survey->is_solved &= !monitor_is_stopped(monitor);
     return survey;
@@ -271,6 +274,7 @@ void survey_free(Survey *survey)
     if (!survey)
         return;
     g_ptr_array_unref(survey->samples);
+    g_clear_pointer(&survey->witnesses, g_array_unref);
     g_array_unref(survey->first_accesses);
     g_ptr_array_unref(survey->strata);
     g_ptr_array_unref(survey->populations);

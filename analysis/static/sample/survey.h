@@ -13,8 +13,9 @@ typedef struct {
     GPtrArray *strata;
     GPtrArray *samples;     /* by reference; weighted, and the long ones measured */
     GArray *first_accesses; /* Sample: those that belong to no stratum */
-    uint64_t lines;         /* that the program touches, or 0 if that is not known exactly */
-    bool is_solved;         /* false if too many accesses were too hard, or it was interrupted */
+    GArray *witnesses;
+    uint64_t lines; /* that the program touches, or 0 if that is not known exactly */
+    bool is_solved; /* false if too many accesses were too hard, or it was interrupted */
 } Survey;
 
 Survey *survey_new(const Nest *nest, uint32_t jobs, Monitor *monitor);

@@ -10,8 +10,10 @@ typedef struct Activation Activation;
 struct Activation {
     const Activation *parent;
     uint32_t scope;
+    bool is_loop;
     uint32_t depth;
-    uint32_t level; /* how many of the model's loops lie around its beginning */
+    uint32_t level;     /* how many of the model's loops lie around its beginning */
+    uint64_t iteration; /* of its parent, if that is a loop which was followed step by step */
 };
 
 typedef struct Node Node;
@@ -25,7 +27,8 @@ struct Node {
     EventKind kind;
     uint32_t id;
     const Expr *address, *size;
-    uint32_t object; /* that it accesses, or EVENT_NO_ID */
+    uint32_t object;     /* that it accesses, or EVENT_NO_ID */
+    uint64_t block_size; /* of that object's block, or 0 */
     const Activation *activation;
 };
 
