@@ -7,11 +7,14 @@
 #ifndef N
 #define N 256
 #endif
+#ifndef PAD
+#define PAD 4
+#endif
 #ifndef ROUNDS
 #define ROUNDS 1
 #endif
 
-enum { ROW = N + 4 };
+enum { ROW = N + PAD };
 
 static _Alignas(64) double complex grid[N][ROW];
 

@@ -40,7 +40,8 @@ add_executable(bench_redraw bench/redraw.c)
 target_link_libraries(bench_redraw PRIVATE test_support terminal util)
 
 # These are compiled so that the warnings and the linters cover them.
-file(GLOB samples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/samples/*.c bench/kernels.c)
+file(GLOB samples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/samples/*.c bench/kernels.c
+    bench/workloads/*.c)
 add_library(samples OBJECT ${samples})
 # e2e/fuzz.sh builds these with clang, whichever compiler builds the rest.
 add_library(fuzz_targets OBJECT fuzz/readers.c fuzz/reports.c)

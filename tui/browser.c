@@ -10,7 +10,8 @@ enum { MOST_INPUT_BYTES = 4096 };
 const View *browser_view(ViewId id)
 {
     static const View *const views[VIEW_COUNT] = {&source_view,    &overview_view, &stream_view,
-                                                  &distances_view, &data_view,     &steps_view};
+                                                  &distances_view, &data_view,     &steps_view,
+                                                  &advice_view};
     return views[id];
 }
 

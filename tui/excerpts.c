@@ -95,16 +95,31 @@ static void add_pair(GArray *excerpts, const Scene *scene, uint32_t position, De
         add_line(excerpts, scene, carrier->scope.file, carrier->scope.line, 0);
 }
 
+static void add_selection(GArray *excerpts, const Scene *scene, Detail detail)
+{
+    if (scene->pair != REPORT_NONE)
+        add_pair(excerpts, scene, scene->pair, detail);
+    else if (scene->reference != REPORT_NONE)
+        add_reference(excerpts, scene, scene->reference, detail);
+}
+
+GArray *excerpts_of_advice(const Scene *scene, const Advice *advice, Detail detail)
+{
+    GArray *excerpts = g_array_new(FALSE, FALSE, sizeof(Excerpt));
+    if (advice->line > 0)
+        add_line(excerpts, scene, advice->file, advice->line, detail.context);
+    add_selection(excerpts, scene, detail);
+    excerpts_normalize(excerpts, detail.shows_folds);
+    return excerpts;
+}
+
 GArray *excerpts_that_matter(const Scene *scene, Detail detail)
 {
     const Report *report = scene->report;
     GArray *excerpts = g_array_new(FALSE, FALSE, sizeof(Excerpt));
     for (uint32_t i = 0, count = scene_drawn_pairs(scene); i < count; i++)
         add_pair(excerpts, scene, scene->ranking->pairs[i].pair, detail);
-    if (scene->pair != REPORT_NONE)
-        add_pair(excerpts, scene, scene->pair, detail);
-    else if (scene->reference != REPORT_NONE)
-        add_reference(excerpts, scene, scene->reference, detail);
+    add_selection(excerpts, scene, detail);
     const uint64_t misses = counts_misses(&report->counts);
     uint32_t room = detail.has_misses ? MOST_REFERENCES : 0;
     for (uint32_t i = 0; room > 0 && i < report->reference_count; i++) {

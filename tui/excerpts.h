@@ -13,5 +13,8 @@ typedef struct {
 /* Returns the Excerpts. Those of the selection are among them. */
 GArray *excerpts_that_matter(const Scene *scene, Detail detail);
 
+/* Those of a piece of advice and of the selection. */
+GArray *excerpts_of_advice(const Scene *scene, const Advice *advice, Detail detail);
+
 /* Sorts Excerpts, and joins those that overlap or would leave a single line to fold. */
 void excerpts_normalize(GArray *excerpts, bool fills_gaps);

@@ -52,6 +52,7 @@ static void draw_terms(Sheet *sheet)
         {"share", "a pair's part of all long reuses"},
         {"line used", "of a fetched line, before it leaves again"},
         {"carrier", "the loop or call around use and reuse"},
+        {"░", "code that runs between the two"},
         {"● ▶ ↻", "use, reuse, both on one line"},
         {"cold", "a miss on a line's first touch"},
         {"capacity", "a miss on a long reuse"},

@@ -39,6 +39,7 @@ typedef enum {
     VIEW_DISTANCES,
     VIEW_DATA,
     VIEW_STEPS,
+    VIEW_ADVICE,
     VIEW_COUNT
 } ViewId;
 
@@ -87,7 +88,7 @@ typedef enum {
     ACTION_NEXT_OF_SELECTED,
 } Action;
 
-enum { BINDING_KEYS = 6 };
+enum { BINDING_KEYS = VIEW_COUNT };
 
 typedef struct {
     uint32_t views; /* a bit for each ViewId that it works in */

@@ -3,6 +3,7 @@
 
 #include "tui/code.h"
 #include "tui/lanes.h"
+#include "tui/meanwhile.h"
 
 enum { MAX_UNDERLINED_LINES = 6 };
 
@@ -236,6 +237,9 @@ Listing *listing_new(const Scene *scene, const GArray *excerpts, ListingOptions 
                          .arrows = g_array_new(FALSE, FALSE, sizeof(Arrow))};
     if (options.has_arrows)
         lay_out_arrows(listing, excerpts, options);
+    if (options.selection == SELECTION_UNDERLINED && listing_selected_arrow(listing) &&
+        scene->ranking->is_measured)
+        listing->shaded = meanwhile_lines(scene->report, &scene->report->pairs[scene->pair]);
     add_rows(listing, excerpts, options);
     for (uint32_t i = 0; i < listing->arrows->len; i++) {
         Arrow *arrow = &g_array_index(listing->arrows, Arrow, i);
@@ -252,6 +256,7 @@ void listing_free(Listing *listing)
         return;
     g_array_unref(listing->rows);
     g_array_unref(listing->arrows);
+    g_clear_pointer(&listing->shaded, g_array_unref);
     g_free(listing);
 }
 

@@ -64,6 +64,7 @@ typedef struct {
     const Scene *scene;
     GArray *rows;
     GArray *arrows; /* by share; an underlined one comes first */
+    GArray *shaded; /* Excerpts: what runs between the underlined pair's use and reuse; or NULL */
     uint32_t lane_count;
     uint32_t last_line;
 } Listing;

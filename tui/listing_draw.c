@@ -229,15 +229,36 @@ static void draw_stub(const Drawing *drawing, int32_t code_end)
     pen_print(&pen, arrow->is_selected ? ROLE_SELECTED : ROLE_ARROW, "%s", stub);
 }
 
+/* A carrier other than the main one is marked with its part of the pair's long reuses. */
 static void mark_carrier(const Drawing *drawing, int32_t code_end)
 {
     const Arrow *arrow = listing_selected_arrow(drawing->listing);
-    const Carrier *carrier = arrow ? pair_carrier(pair_of(drawing, arrow)) : NULL;
-    Pen pen = pen_at(drawing->pane, code_end + 2, 0);
-    if (carrier && drawing->scene->ranking->is_measured &&
-        carrier->scope.file == drawing->row->file && carrier->scope.line == drawing->row->line)
-        pen_print(&pen, ROLE_USE, "◂ %s",
-                  pen.x + 20 <= pen.pane.width ? "carries the reuse" : "carrier");
+    const Pair *pair =
+        arrow && drawing->scene->ranking->is_measured ? pair_of(drawing, arrow) : NULL;
+    for (uint32_t i = 0; pair && i < pair->carrier_count; i++) {
+        const Carrier *carrier = &pair->carriers[i];
+        if (carrier->scope.file != drawing->row->file || carrier->scope.line != drawing->row->line)
+            continue;
+        Pen pen = pen_at(drawing->pane, code_end + 2, 0);
+        const Figure part = figure_whole_percent(ratio(carrier->long_reuses, pair->long_reuses));
+        if (i > 0)
+            pen_print(&pen, ROLE_FAINT, "◂ carries %s", part.text);
+        else
+            pen_print(&pen, ROLE_USE, "◂ %s",
+                      pen.x + 20 <= pen.pane.width ? "carries the reuse" : "carrier");
+        return;
+    }
+}
+
+static bool is_shaded(const Listing *listing, const Row *row)
+{
+    const uint32_t last = row->kind == ROW_FOLD ? row->line + row->count - 1 : row->line;
+    for (uint32_t i = 0; listing->shaded && i < listing->shaded->len; i++) {
+        const Excerpt *lines = &g_array_index(listing->shaded, Excerpt, i);
+        if (lines->file == row->file && lines->first <= last && row->line <= lines->last)
+            return true;
+    }
+    return false;
 }
 
 /* Returns the cell after the line's end. */
@@ -393,7 +414,8 @@ static void draw_row(Drawing *drawing, Pane pane)
               number);
     pen_put(&pen, ROLE_SELECTED, has_cursor ? U'▸' : ' ');
     pen_put(&pen, ROLE_RULE, row->kind == ROW_FOLD ? U'⋮' : U'│');
-    drawing->pane = pane_part(pane, pen.x + 1, 0, pane.width, 1);
+    pen_put(&pen, ROLE_USE | STYLE_SWATCH, is_shaded(drawing->listing, row) ? U'░' : ' ');
+    drawing->pane = pane_part(pane, pen.x, 0, pane.width, 1);
     drawing->source = file->source && row->line > 0 && row->line <= source_line_count(file->source)
                           ? file->source
                           : NULL;

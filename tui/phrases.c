@@ -143,15 +143,37 @@ static void explain_carrier(GString *text, const Scene *scene, const Pair *pair)
         g_string_append_printf(text, "the loop at %s.", place);
 }
 
+/* " (B ≈89%, A ≈11%)", or nothing. */
+static void append_fillers(GString *text, const Scene *scene, const Meanwhile *meanwhile)
+{
+    enum { MOST_NAMED = 3 };
+    const uint32_t count =
+        scene->ranking->is_measured ? MIN(meanwhile->filler_count, MOST_NAMED) : 0;
+    double named = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        const DataObject *object = &scene->report->objects[meanwhile->fillers[i].object];
+        if (object->kind == OBJECT_OTHER && count == 1)
+            return;
+        named += meanwhile->fillers[i].share;
+        g_string_append_printf(text, "%s%s ≈%s", i == 0 ? " (" : ", ",
+                               object->kind == OBJECT_OTHER ? "other" : object->name,
+                               figure_whole_percent(meanwhile->fillers[i].share).text);
+    }
+    if (count > 0)
+        g_string_append(text, named < 0.9 ? " and more)" : ")");
+}
+
 char *phrase_explain_pair(const Scene *scene, const RankedPair *ranked)
 {
     const Report *report = scene->report;
     const Pair *pair = &report->pairs[ranked->pair];
     GString *text = g_string_new(NULL);
-    g_string_append_printf(text, "%s reuses a line after %s of other data, %s time%s.",
+    g_string_append_printf(text, "%s reuses a line after %s of other data",
                            report->references[pair->reuse].text,
-                           figure_bytes(scene_bytes(scene, ranked->mean_distance)).text,
-                           figure_count(ranked->long_reuses).text, plural(ranked->long_reuses));
+                           figure_bytes(scene_bytes(scene, ranked->mean_distance)).text);
+    append_fillers(text, scene, &pair->meanwhile);
+    g_string_append_printf(text, ", %s time%s.", figure_count(ranked->long_reuses).text,
+                           plural(ranked->long_reuses));
     if (report->lacks_sizes)
         return g_string_free(g_string_append(text, " Line use is unknown: the trace has no sizes."),
                              FALSE);
@@ -193,6 +215,19 @@ char *phrase_selection(const Scene *scene)
         reference->is_write ? "writes" : "reads", figure_count(accesses).text, plural(accesses),
         figure_bytes((double)scene->report->cache.size).text,
         counts_misses(&reference->counts) > 0 ? misses : "none");
+}
+
+const char *phrase_no_advice(const Report *report)
+{
+    const uint64_t avoidable = counts_misses(&report->counts) - report->counts.of[OUTCOME_COLD];
+    if (report->reference_count > 0 && !report->references[0].reach.is_known &&
+        !report->references[0].unanalysed)
+        return "No advice: the report was saved without any. Analyse the program again to get "
+               "some.";
+    return ratio(avoidable, counts_accesses(&report->counts)) < REPORT_FEW_MISSES
+               ? "No advice: the program uses the cache well. Hardly any access misses but the "
+                 "first to each line."
+               : "No advice: the misses have no main cause that reuseview knows a change for.";
 }
 
 char *phrase_conflicts(const Scene *scene)

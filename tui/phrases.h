@@ -37,6 +37,9 @@ char *phrase_selection(const Scene *scene);
 /* Sentences on a pair. */
 char *phrase_explain_pair(const Scene *scene, const RankedPair *ranked);
 
+/* Why a report has no advice. This text is a constant. */
+const char *phrase_no_advice(const Report *report);
+
 /* A sentence on conflict misses, or NULL unless the scene has many. */
 char *phrase_conflicts(const Scene *scene);
 

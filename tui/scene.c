@@ -160,3 +160,27 @@ Counts scene_counts_in(const Scene *scene, ReferenceRange range)
         counts_add(&counts, &scene_reference_at(scene, place)->counts);
     return counts;
 }
+
+const Advice *scene_advice_for(const Scene *scene, uint32_t pair)
+{
+    const Report *report = scene->report;
+    for (uint32_t i = 0; scene->doublings == 0 && i < report->advice_count; i++)
+        for (uint32_t place = 0; place < report->advice[i].pair_count; place++)
+            if (report->advice[i].pairs[place] == pair && report->advice[i].kind != ADVICE_PAD)
+                return &report->advice[i];
+    return NULL;
+}
+
+const Advice *scene_selected_advice(const Scene *scene)
+{
+    const Report *report = scene->report;
+    const Advice *own = scene_advice_for(scene, scene->pair);
+    for (uint32_t i = 0; !own && scene->doublings == 0 && i < report->advice_count; i++) {
+        const Advice *advice = &report->advice[i];
+        for (uint32_t place = 0; place < advice->pair_count; place++)
+            if (report->pairs[advice->pairs[place]].reuse == scene->reference &&
+                (scene->pair == REPORT_NONE || advice->kind == ADVICE_PAD))
+                return advice;
+    }
+    return own;
+}

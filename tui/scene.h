@@ -39,6 +39,13 @@ bool scene_resize_cache(Scene *scene, int32_t step);
 /* The selected pair as it is ranked now, or NULL. */
 const RankedPair *scene_selected_pair(const Scene *scene);
 
+/* The first piece of advice that lists the pair, or NULL. Padding does not count: it is for the
+ * pair's short reuses. Advice holds only for the report's own cache size. */
+const Advice *scene_advice_for(const Scene *scene, uint32_t pair);
+
+/* The piece for the selected pair, or else one that concerns the selected reference; or NULL. */
+const Advice *scene_selected_advice(const Scene *scene);
+
 /* How many pairs are drawn: the first so many of the ranking. */
 uint32_t scene_drawn_pairs(const Scene *scene);
 

@@ -108,18 +108,32 @@ static void draw_pair_name(Pen *pen, const Scene *scene, uint32_t position, Styl
     pen_left(pen, style, width, brief);
 }
 
+int32_t table_advice_width(const Scene *scene)
+{
+    int32_t width = 0;
+    for (uint32_t i = 0; scene->doublings == 0 && i < scene->report->advice_count; i++)
+        if (scene->report->advice[i].kind != ADVICE_PAD)
+            width = MAX(MAX(width, text_width("  advice")),
+                        2 + text_width(advice_kind_name(scene->report->advice[i].kind)));
+    return width;
+}
+
 void table_draw_pairs(const Scene *scene, Pane pane, TableView view)
 {
     enum { SHARE = 7, USED = 11, DISTANCE = 10, REUSES = 9 };
     const Ranking *ranking = scene->ranking;
     const bool is_wide = pane.width >= 100;
     /* With a baseline, its columns take the room of the bar and of the last figure. */
-    const int32_t bar = scene->comparison ? 0 : is_wide ? 14 : pane.width >= 72 ? 6 : 0;
+    const int32_t bar = scene->comparison                              ? 0
+                        : is_wide                                      ? 14
+                        : pane.width >= 72 + table_advice_width(scene) ? 6
+                                                                       : 0;
     const int32_t compared = scene->comparison ? BASELINE_COLUMNS_WIDTH : 0;
     const int32_t distance = is_wide || !compared ? DISTANCE : 0;
     const int32_t reuses = is_wide && !compared ? REUSES : 0;
-    const int32_t name = MIN(WIDEST_NAME, pane.width - MARK_WIDTH - compared - SHARE - bar - USED -
-                                              distance - reuses - 2);
+    const int32_t advice = compared ? 0 : table_advice_width(scene);
+    const int32_t name = MIN(WIDEST_NAME, pane.width - MARK_WIDTH - advice - compared - SHARE -
+                                              bar - USED - distance - reuses - 2);
     g_autofree char *title =
         table_title("Long reuses", view, pane.height - 1, (int32_t)ranking->count);
     pane_rule(pane, title);
@@ -137,6 +151,8 @@ void table_draw_pairs(const Scene *scene, Pane pane, TableView view)
         widget_heading(&pen, ROLE_FAINT, DISTANCE, "distance");
     if (reuses)
         widget_heading(&pen, ROLE_FAINT, REUSES, "reuses");
+    if (advice)
+        pen_print(&pen, ROLE_FAINT, "  advice ");
 
     const uint32_t only_file = phrase_only_file(scene);
     for (int32_t y = 1, index = view.top; y < pane.height && index < (int32_t)ranking->count;
@@ -159,6 +175,10 @@ void table_draw_pairs(const Scene *scene, Pane pane, TableView view)
                       figure_bytes(scene_bytes(scene, ranked->mean_distance)).text);
         if (reuses)
             pen_right(&pen, style, REUSES, figure_count(ranked->long_reuses).text);
+        const Advice *piece = advice ? scene_advice_for(scene, ranked->pair) : NULL;
+        if (piece)
+            pen_print(&pen, index == view.cursor ? ROLE_SELECTED : ROLE_KEY | STYLE_SWATCH, "  %s",
+                      advice_kind_name(piece->kind));
     }
 }
 

@@ -31,8 +31,9 @@ typedef struct {
     bool has_focus;
 } TableView;
 
-/* What a wide table of pairs needs beside their names. */
+/* What a wide table of pairs needs beside their names: for the figures, and for the advice. */
 enum { TABLE_PAIR_FIGURES_WIDTH = 55 };
+int32_t table_advice_width(const Scene *scene);
 
 /* The pane's first row is the heading. */
 void table_draw_pairs(const Scene *scene, Pane pane, TableView view);

@@ -84,6 +84,20 @@ static void add_baseline(Page *page)
     add_grid(page, grid);
 }
 
+static void add_advice(Page *page)
+{
+    const Report *report = page->scene.report;
+    add_line(page, "%s", "");
+    if (report->advice_count == 0)
+        add_line(page, "%s", phrase_no_advice(report));
+    for (uint32_t i = 0; i < report->advice_count; i++) {
+        const Advice *advice = &report->advice[i];
+        g_autofree char *place = phrase_place(report, advice->file, advice->line, REPORT_NONE);
+        add_line(page, "advice %u, %s at %s: %s", i + 1, advice_kind_name(advice->kind), place,
+                 advice->message);
+    }
+}
+
 static void add_ranking(Page *page)
 {
     const Scene *scene = &page->scene;
@@ -92,7 +106,8 @@ static void add_ranking(Page *page)
     int32_t width = WIDTH;
     for (uint32_t i = 0; i < shown; i++) {
         g_autofree char *name = phrase_pair(scene, ranking->pairs[i].pair, phrase_only_file(scene));
-        width = CLAMP(text_width(name) + TABLE_PAIR_FIGURES_WIDTH, width, WIDEST);
+        width = CLAMP(text_width(name) + TABLE_PAIR_FIGURES_WIDTH + table_advice_width(scene),
+                      width, WIDEST);
     }
     g_autoptr(Grid) grid = grid_new(width, (int32_t)shown + 1);
     table_draw_pairs(scene, grid_pane(grid), (TableView){.cursor = -1});
@@ -174,6 +189,7 @@ GString *text_report(const Report *report, const Report *baseline, bool is_ascii
     scene_set_baseline(&page.scene, baseline);
     add_summary(&page);
     add_baseline(&page);
+    add_advice(&page);
     add_line(&page, "%s", "");
     if (page.scene.ranking->count > 0) {
         add_ranking(&page);

@@ -56,11 +56,34 @@ static void enter(void *state, Scene *scene)
     pager_show_selection(&((SourceView *)state)->pager, scene, false);
 }
 
+/* Its rows are taken whenever there is any advice, so that the code does not move. A pair without
+ * advice of its own leaves room for what no arrow shows. */
+static void draw_advice(const Scene *scene, Pane *pane)
+{
+    enum { USUAL_LENGTH = 320, MOST_ROWS = 4 };
+    const Report *report = scene->report;
+    if (report->advice_count == 0 || scene->doublings != 0 || pane->height < 18)
+        return;
+    const Advice *advice =
+        report->advice->kind == ADVICE_PAD && ranking_find(scene->ranking, scene->pair) == 0
+            ? report->advice
+            : scene_selected_advice(scene);
+    const int32_t rows =
+        MIN(MIN(MOST_ROWS, pane->height / 9), (USUAL_LENGTH - 1) / MAX(1, pane->width) + 1);
+    Pane part = pane_take_bottom(pane, rows);
+    if (advice)
+        widget_paragraph(part, ROLE_KEY | STYLE_SWATCH, advice->message);
+    else
+        widget_paragraph(part, ROLE_FAINT,
+                         "No advice for this one; 7 lists the advice for others.");
+}
+
 static void draw(void *state, Scene *scene, Pane pane)
 {
     enum { NO_PAIRS_ROWS = 3 };
     SourceView *view = state;
     g_autofree char *explanation = phrase_selection(scene);
+    draw_advice(scene, &pane);
     if (pane.height >= 14)
         widget_explanation(&pane, pane.width >= 180 ? 1 : 2, explanation);
 

@@ -119,11 +119,16 @@ void widget_heading(Pen *pen, Style style, int32_t width, const char *text)
     pen->x = end;
 }
 
+void widget_paragraph(Pane pane, Style style, const char *text)
+{
+    if (pane_paragraph(pane_part(pane, 1, 0, pane.width - 2, pane.height), style, text) >
+        pane.height)
+        pane_put(pane, pane.width - 1, pane.height - 1, U'…', ROLE_FAINT);
+}
+
 void widget_explanation(Pane *pane, int32_t rows, const char *text)
 {
     Pane part = pane_take_bottom(pane, rows + 1);
     pane_rule(pane_take_top(&part, 1), NULL);
-    const Pane room = pane_part(part, 1, 0, part.width - 2, rows);
-    if (pane_paragraph(room, ROLE_TEXT, text) > room.height)
-        pane_put(part, part.width - 1, part.height - 1, U'…', ROLE_FAINT);
+    widget_paragraph(part, ROLE_TEXT, text);
 }

@@ -40,6 +40,9 @@ void widget_legend(Pen *pen, const Looks *looks, Outcome first);
 /* Writes a column's heading, right-aligned, over a rule. */
 void widget_heading(Pen *pen, Style style, int32_t width, const char *text);
 
+/* Text between margins, with an ellipsis if it does not all fit. */
+void widget_paragraph(Pane pane, Style style, const char *text);
+
 /* Takes a rule and `rows` rows of text off the bottom of a view. The rows are always taken, so
  * that the rest of the view does not move as the text changes. */
 void widget_explanation(Pane *pane, int32_t rows, const char *text);

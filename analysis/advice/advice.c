@@ -5,11 +5,9 @@
 
 #include <math.h>
 
-/* A piece is given if it has this part of all misses, and this part of the accesses; but none is,
- * unless together they have the third part of the accesses. */
+/* A piece is given if it has this part of all misses, and this part of the accesses. */
 #define PART_OF_MISSES 0.05
 #define PART_OF_ACCESSES 0.001
-#define PART_OF_ACCESSES_TOGETHER 0.005
 enum { FEWEST_MISSES = 16 };
 
 void clues_clear(Clues *clues)
@@ -118,7 +116,7 @@ void advice_give(Report *report)
     uint64_t misses = 0;
     for (uint32_t i = 0; i < pieces->len; i++)
         misses += g_array_index(pieces, Advice, i).misses;
-    if (ratio(misses, counts_accesses(&report->counts)) < PART_OF_ACCESSES_TOGETHER)
+    if (ratio(misses, counts_accesses(&report->counts)) < REPORT_FEW_MISSES)
         return;
     report->advice =
         report_adopt(report, g_steal_pointer(&pieces), compare_pieces, &report->advice_count);

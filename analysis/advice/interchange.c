@@ -47,10 +47,13 @@ static bool find_outer_loop(const Advisor *advisor, Clue *clue)
 {
     const StructUse *record = clue_usage(advisor, clue)->record;
     const Evidence *evidence = advisor->evidence;
-    if (clue->shift > 0 || !clue_leaps(advisor, clue) || (record && 2 * record->size > line_size_of(advisor)))
+    if (clue->shift > 0 || !clue_leaps(advisor, clue) ||
+        (record && 2 * record->size > line_size_of(advisor)))
         return false;
-    for (const Clue *other = evidence->clues; other < evidence->clues + evidence->clue_count; other++)
-        if (other->carrier == clue->carrier && 4 * other->misses >= clue->misses && is_moved_along(advisor, other))
+    for (const Clue *other = evidence->clues; other < evidence->clues + evidence->clue_count;
+         other++)
+        if (other->carrier == clue->carrier && 4 * other->misses >= clue->misses &&
+            is_moved_along(advisor, other))
             return false;
     g_autofree char *index = last_index(clue_reference(advisor, clue)->text);
     for (uint32_t i = clue->inner_loops + 1; index && i < clue->loop_count; i++) {
@@ -118,7 +121,8 @@ static void say_reason(Draft *draft, const Advisor *advisor, const Clue *lead)
 void advise_interchange(Advisor *advisor, const Clue *lead)
 {
     Clue walk = *lead;
-    if (!walks_across_lines(advisor, lead) || !(is_moved_along(advisor, lead) || find_outer_loop(advisor, &walk)))
+    if (!walks_across_lines(advisor, lead) ||
+        !(is_moved_along(advisor, lead) || find_outer_loop(advisor, &walk)))
         return;
     g_auto(Clues) clues = advisor_gather(advisor, lead, joins_interchange);
     const uint32_t opponent =

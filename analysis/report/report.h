@@ -13,6 +13,9 @@
 /* Pairs with at least this share are drawn. */
 #define REPORT_DRAWN_SHARE 0.01
 
+/* With fewer misses than this for each access, cold ones aside, there is nothing to advise. */
+#define REPORT_FEW_MISSES 0.005
+
 /* Ends the name of the made-up file that lists a trace's references without a source. */
 #define REPORT_LISTING " (no source)"
 

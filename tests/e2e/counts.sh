@@ -295,7 +295,7 @@ test_tiling_and_padding_clear_the_maps() {
     expect_json '.totals | .misses.capacity < .accesses / 10' true
     analyse "$samples/fft.c" "${cache[@]}" -DN=64
     expect_json '.totals | .misses.conflict > .accesses / 8' true
-    analyse "$samples/fft.c" "${cache[@]}" -DN=64 -DPAD=1
+    analyse "$samples/fft_padded.c" "${cache[@]}" -DN=64 -DPAD=1
     expect_json '.totals | .misses.conflict < .accesses / 100' true
 }
 

@@ -40,6 +40,27 @@ test_source_opens_on_the_worst_pair() {
     grep -q '●.*━ *4 │' screen
 }
 
+test_source_shades_what_runs_between_and_gives_the_advice() {
+    save_report
+    browse report.json
+    press Down
+    see '(big ≈' 'small ≈' 'Fuse the loops at lines 5 and 43'
+    grep -q ' 6 │░' screen
+    grep -q '44 │░' screen
+    grep -q '45 │ ' screen
+}
+
+test_advice_lists_the_pieces_and_leads_to_the_source() {
+    save_report
+    browse report.json
+    press 7
+    see '▸ fuse' 'fill.c:3' 'Fuse the call of fill with the i loop at main.c:41, in main.' 'are at stake.'
+    press Down
+    see 'Fuse the loops at lines 5 and 43'
+    press Enter
+    see '▸ small[i][0] main.c:6'
+}
+
 test_source_folds_between_far_ends_and_follows_them() {
     save_report
     browse report.json
