@@ -120,20 +120,22 @@ int32_t table_advice_width(const Scene *scene)
 
 void table_draw_pairs(const Scene *scene, Pane pane, TableView view)
 {
-    enum { SHARE = 7, USED = 11, DISTANCE = 10, REUSES = 9 };
+    enum { SHARE = 7, DISTANCE = 10, REUSES = 9 };
     const Ranking *ranking = scene->ranking;
     const bool is_wide = pane.width >= 100;
     /* With a baseline, its columns take the room of the bar and of the last figure. */
-    const int32_t bar = scene->comparison                              ? 0
-                        : is_wide                                      ? 14
-                        : pane.width >= 72 + table_advice_width(scene) ? 6
-                                                                       : 0;
+    const int32_t bar = scene->comparison                                  ? 0
+                        : is_wide                                          ? 14
+                        : pane.width >= 72 + 2 * table_advice_width(scene) ? 6
+                                                                           : 0;
     const int32_t compared = scene->comparison ? BASELINE_COLUMNS_WIDTH : 0;
     const int32_t distance = is_wide || !compared ? DISTANCE : 0;
     const int32_t reuses = is_wide && !compared ? REUSES : 0;
     const int32_t advice = compared ? 0 : table_advice_width(scene);
+    const char *used_heading = advice && !is_wide ? "used" : "line used";
+    const int32_t used = 2 + text_width(used_heading);
     const int32_t name = MIN(WIDEST_NAME, pane.width - MARK_WIDTH - advice - compared - SHARE -
-                                              bar - USED - distance - reuses - 2);
+                                              bar - used - distance - reuses - 2);
     g_autofree char *title =
         table_title("Long reuses", view, pane.height - 1, (int32_t)ranking->count);
     pane_rule(pane, title);
@@ -146,7 +148,7 @@ void table_draw_pairs(const Scene *scene, Pane pane, TableView view)
     if (compared)
         baseline_draw_headings(&pen);
     widget_heading(&pen, ROLE_FAINT, SHARE, "share");
-    widget_heading(&pen, ROLE_FAINT, 1 + bar + USED, "line used");
+    widget_heading(&pen, ROLE_FAINT, 1 + bar + used, used_heading);
     if (distance)
         widget_heading(&pen, ROLE_FAINT, DISTANCE, "distance");
     if (reuses)
@@ -166,7 +168,7 @@ void table_draw_pairs(const Scene *scene, Pane pane, TableView view)
         pen_right(&pen, style, SHARE, figure_percent(ranked->share).text);
         pen.x++;
         pen_bar(&pen, index == view.cursor ? ROLE_SELECTED : ROLE_BAR, bar, ranked->share);
-        pen_right(&pen, style, USED,
+        pen_right(&pen, style, used,
                   scene_knows_utilization(scene)
                       ? figure_whole_percent(scene->report->pairs[ranked->pair].utilization).text
                       : "?");

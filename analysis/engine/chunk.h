@@ -8,8 +8,8 @@
  * An access's time is its position in the chunk plus CHUNK_FIRST_TIME. Times fit into 16 bits. */
 #pragma once
 
-#include "engine/event.h"
 #include "engine/geometry.h"
+#include "engine/walks.h"
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -18,6 +18,7 @@ enum {
     CHUNK_FIRST_TIME = 64,
     CHUNK_MAX_ACCESSES = (1 << 16) - 2 * CHUNK_FIRST_TIME,
     CHUNK_MAX_MARKS = 1 << 15,
+    CHUNK_MAX_WALKS = 1 << 13,
 };
 
 /* The part of an event's range that lies in one line. Its tag is an Event's, with a size of at most
@@ -39,6 +40,18 @@ static inline uint32_t access_behind(Access access)
     return (uint32_t)(access.tag >> ACCESS_BEHIND_SHIFT);
 }
 
+/* A bit for each of 1 to 64 bytes, from an offset on. */
+static inline uint64_t byte_mask(uint64_t offset, uint64_t size)
+{
+    return UINT64_MAX >> (-size % 64) << offset;
+}
+
+/* A loop whose accesses are not stored one by one. None of them reaches over the end of a line. */
+typedef struct {
+    uint32_t position, accesses;
+    uint32_t first_walk, walk_count;
+} ChunkLoop;
+
 /* An event that is no access, and the position of the access that follows it. */
 typedef struct {
     Event event;
@@ -49,25 +62,23 @@ typedef struct {
 typedef struct {
     uint64_t number;
     uint32_t reference; /* of its last access */
-    uint32_t slot;      /* the digest's own */
     uint16_t time;      /* of its last access */
-    uint16_t stay;      /* the note that is its first, or the last long one */
-    uint16_t next;      /* the digest's own */
     uint16_t rank;      /* from 1, in the order of last accesses */
 } ChunkLine;
 
 enum {
     NOTE_IS_FIRST = 1, /* the line's first access in the chunk: use and distance are not known */
     NOTE_MISSES = 2,   /* for certain; a first access without this may do either */
+    NOTE_STAYS = 4,    /* it is its line's last first or long one, and the next may not be long */
 };
 
 /* An access that is its line's first, is long, misses, or is wanted as a step. */
 typedef struct {
     Access access;
-    uint32_t use;
     uint16_t time, use_time;
     uint16_t distance;
     uint16_t line;
+    uint32_t use;
     uint32_t flags;
 } Note;
 
@@ -80,13 +91,15 @@ typedef struct {
 typedef struct {
     /* From the intake: */
     Access *accesses; /* unless they were digested as they came */
-    uint32_t access_count;
+    ChunkLoop *loops; /* likewise */
+    Walk *walks;
+    uint32_t access_count, loop_count, walk_count;
     Mark *marks;
     uint32_t mark_count;
     uint32_t step_count; /* so many first accesses all get a note */
 
     /* From the digest: */
-    uint32_t *references; /* of each access */
+    uint32_t *references; /* by time */
     ChunkLine *lines;
     uint32_t line_count;
     Note *notes;
@@ -108,6 +121,13 @@ static inline uint32_t mask_words(Geometry geometry)
 static inline uint32_t chunk_capacity(Geometry geometry)
 {
     return CHUNK_MAX_ACCESSES / ((mask_words(geometry) + 3) / 4);
+}
+
+static inline bool chunk_is_full(const Chunk *chunk, Geometry geometry)
+{
+    return chunk->access_count == chunk_capacity(geometry) ||
+           chunk->mark_count == CHUNK_MAX_MARKS ||
+           chunk->walk_count > CHUNK_MAX_WALKS - EVENT_MAX_WALKS;
 }
 
 /* Returns false if memory runs out. The chunk can be cleared in any case. */

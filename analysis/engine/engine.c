@@ -35,6 +35,8 @@ typedef struct {
     const EngineThread *parent;
     const Event *events;
     size_t count;
+    size_t *taken;
+    EventLoop loop;
     const Chunk *chunk;
 } Work;
 
@@ -98,7 +100,9 @@ Engine *engine_new(const EngineConfig *config)
     if (!engine)
         return NULL;
     engine->config = *config;
-    engine->outlet = (Outlet){.config = &engine->config, .memory = &engine->memory};
+    engine->outlet = (Outlet){.config = &engine->config,
+                              .memory = &engine->memory,
+                              .has_avx2 = !config->is_portable && processor_has_avx2()};
     engine->steps_left = LOCALITY_MAX_STEPS;
     settle(engine, set_up, (Work){0});
     return engine;
@@ -146,8 +150,12 @@ EngineThread *engine_fork(Engine *engine, const EngineThread *parent)
     return settle(engine, start, (Work){.parent = parent}) ? engine->threads : NULL;
 }
 
-static void open_chunk(Engine *engine, EngineThread *thread)
+/* Sees to it that a chunk of that thread is open, and has room. */
+static void need_chunk(Engine *engine, EngineThread *thread)
 {
+    if (engine->outlet.chunk && engine->feeder == thread &&
+        !chunk_is_full(engine->outlet.chunk, engine->config.geometry))
+        return;
     close_chunk(engine);
     const bool gives_steps = !engine->stepper || engine->stepper == thread;
     engine->feeder = thread;
@@ -157,28 +165,67 @@ static void open_chunk(Engine *engine, EngineThread *thread)
         memory_give_up(&engine->memory);
 }
 
-static void feed(Engine *engine, const Work *work)
+static size_t feed_events(Engine *engine, EngineThread *thread, const Event *events, size_t count)
 {
     Outlet *outlet = &engine->outlet;
-    Intake *intake = &work->thread->intake;
-    const uint32_t capacity = chunk_capacity(engine->config.geometry);
-    for (size_t taken = 0; taken < work->count || intake_is_midway(intake);) {
-        if (!outlet->chunk || engine->feeder != work->thread ||
-            outlet->chunk->access_count == capacity || outlet->chunk->mark_count == CHUNK_MAX_MARKS)
-            open_chunk(engine, work->thread);
+    size_t taken = 0;
+    outlet->is_paused = false;
+    while ((taken < count || intake_is_midway(&thread->intake)) && !outlet->is_paused) {
+        need_chunk(engine, thread);
         outlet->next = pipeline_room(engine->pipeline, &outlet->room);
-        taken += intake_take(intake, outlet, work->events + taken, work->count - taken);
+        taken += intake_take(&thread->intake, outlet, events + taken, count - taken);
         pipeline_commit(engine->pipeline);
+    }
+    return taken;
+}
+
+static void feed(Engine *engine, const Work *work)
+{
+    *work->taken = feed_events(engine, work->thread, work->events, work->count);
+}
+
+static void feed_loop(Engine *engine, const Work *work)
+{
+    enum { SPELLED = 256 };
+    const EventLoop loop = work->loop;
+    const bool is_whole = intake_accepts_whole(&work->thread->intake, &engine->config, loop);
+    Walk walks[EVENT_MAX_WALKS];
+    Event events[SPELLED];
+    for (uint64_t done = 0, part = 0; done < loop.accesses; done += part) {
+        need_chunk(engine, work->thread);
+        const uint32_t room =
+            is_whole ? chunk_capacity(engine->config.geometry) - engine->outlet.chunk->access_count
+                     : SPELLED;
+        part = loop.accesses - done < room ? loop.accesses - done : room;
+        walks_skip(walks, loop.walks, loop.walk_count, done);
+        if (is_whole) {
+            pipeline_add_loop(engine->pipeline, (EventLoop){walks, loop.walk_count, part});
+        } else {
+            walks_spell_out(events, walks, loop.walk_count, (uint32_t)part);
+            feed_events(engine, work->thread, events, part);
+        }
     }
 }
 
-void engine_feed(Engine *engine, EngineThread *thread, const Event *events, size_t count)
+static void take_in(Engine *engine, void (*task)(Engine *, const Work *), Work work)
 {
-    engine->has_failed =
-        engine->has_failed || !succeeds(engine, &engine->memory, feed,
-                                        (Work){.thread = thread, .events = events, .count = count});
+    engine->has_failed = engine->has_failed || !succeeds(engine, &engine->memory, task, work);
     if (engine->has_failed)
         engine->outlet.chunk = NULL;
+}
+
+size_t engine_feed(Engine *engine, EngineThread *thread, const Event *events, size_t count)
+{
+    size_t taken = count;
+    take_in(engine, feed,
+            (Work){.thread = thread, .events = events, .count = count, .taken = &taken});
+    return taken;
+}
+
+void engine_feed_loop(Engine *engine, EngineThread *thread, EventLoop loop)
+{
+    if (thread && loop.accesses > 0 && intake_is_open(&thread->intake, &engine->config))
+        take_in(engine, feed_loop, (Work){.thread = thread, .loop = loop});
 }
 
 void engine_limit_ranges(EngineThread *thread, uint64_t size)

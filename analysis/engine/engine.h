@@ -11,6 +11,7 @@
 
 #include "engine/config.h"
 #include "engine/locality.h"
+#include "engine/walks.h"
 
 typedef struct Engine Engine;
 typedef struct EngineThread EngineThread;
@@ -28,7 +29,11 @@ EngineThread *engine_start_thread(Engine *engine, EngineThread *sibling);
 /* A process that starts with copies of the parent's data objects and active scopes. */
 EngineThread *engine_fork(Engine *engine, const EngineThread *parent);
 
-void engine_feed(Engine *engine, EngineThread *thread, const Event *events, size_t count);
+/* Returns how many events it has taken: all, or those before the first EVENT_PAUSE. */
+size_t engine_feed(Engine *engine, EngineThread *thread, const Event *events, size_t count);
+
+/* The same as feeding the loop's events, but faster. */
+void engine_feed_loop(Engine *engine, EngineThread *thread, EventLoop loop);
 
 /* From now on, the thread's accesses and copies of more bytes than this are invalid. */
 void engine_limit_ranges(EngineThread *thread, uint64_t size);

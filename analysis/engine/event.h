@@ -35,6 +35,8 @@ typedef enum {
     EVENT_FREE,
     /* Inlined code of a watched function begins if `size` is 1, and ends if it is 0. */
     EVENT_WATCH,
+    /* engine_feed stops at this one, whose meaning is the producer's own. */
+    EVENT_PAUSE,
 } EventKind;
 
 enum {

@@ -1,7 +1,18 @@
 /* Finds the level that reaches back far enough, and shares its fetches out. */
 #include "engine/fetches.h"
 
-enum { FEWEST_FIRSTS = 8 };
+/* Of as many fetches as fill the cache, about PICKS are kept. */
+enum { FEWEST_FIRSTS = 8, PICKS = 32 };
+
+void fetches_add(Fetches *fetches, uint64_t cache_lines, Fetch fetch)
+{
+    fetches->phase += GOLDEN_RATIO;
+    const uint32_t top = (uint32_t)__builtin_clzll(fetches->phase | UINT64_C(1) << 32) / 2;
+    for (uint32_t level = 0; level <= top; level++)
+        fetches->kept[level][fetches->counts[level]++ % FETCHES_KEPT] = fetch;
+    fetches->skipped = 0;
+    fetches->to_skip = (uint32_t)(fetches->phase >> 16) * (2 * cache_lines / PICKS) >> 32;
+}
 
 void fetches_tell(const Fetches *fetches, uint64_t use_time, Witness *witness)
 {

@@ -3,6 +3,10 @@
 
 #include "engine/tuning.h"
 
+#ifdef __x86_64__
+#include <immintrin.h>
+#endif
+
 /* Events come from another core's cache, so they are asked for this far ahead. */
 enum { PREFETCH_EVENTS = 48 };
 
@@ -31,7 +35,7 @@ static void emit_ranges(Intake *intake, Outlet *outlet)
     }
 }
 
-static bool accesses_exist(const Intake *intake, const EngineConfig *config)
+bool intake_is_open(const Intake *intake, const EngineConfig *config)
 {
     return !config->watched || intake->runs_watched_inline || scopes_are_watched(&intake->scopes);
 }
@@ -42,7 +46,7 @@ static bool take_range(Intake *intake, const EngineConfig *config, Event event)
         return false;
     if (event_kind(event) == EVENT_COPY_FROM) {
         intake->copy_source = event;
-    } else if (accesses_exist(intake, config)) {
+    } else if (intake_is_open(intake, config)) {
         const bool is_copy = event_kind(event) == EVENT_COPY_TO;
         intake->ranges[0] = range_of(is_copy ? intake->copy_source : (Event){0});
         intake->ranges[1] = range_of(event);
@@ -105,7 +109,47 @@ static ALWAYS_INLINE Event read_event(const Event *event)
     return (Event){shared->address, shared->tag};
 }
 
-/* Copies valid accesses that lie in one line each, as long as there are no others. */
+/* Negative unless it is a valid access that lies in one line. With any other kind, the id seems to
+ * be more than any there is. */
+static ALWAYS_INLINE int64_t plainness(Event event, uint64_t line_size, uint64_t reference_count)
+{
+    const uint64_t id = event.tag & ((1U << EVENT_SIZE_SHIFT) - 1);
+    const uint64_t size = event_size(event);
+    return (int64_t)((reference_count - 1 - id) | (size - 1) |
+                     (line_size - size - (event.address & (line_size - 1))));
+}
+
+#ifdef __x86_64__
+/* Copies groups of four for as long as all are plain, and returns how many accesses that was. */
+static FOR_AVX2 uint32_t copy_plain_groups(Access *next, const Event *events, uint32_t count,
+                                           uint64_t line_size, uint64_t reference_count)
+{
+    typedef uint64_t Words __attribute__((vector_size(32)));
+    uint32_t taken = 0;
+    for (; taken + 4 <= count; taken += 4) {
+        __builtin_prefetch(&events[taken] + PREFETCH_EVENTS);
+        __m256i first = _mm256_loadu_si256((const __m256i *)&events[taken]);
+        __m256i second = _mm256_loadu_si256((const __m256i *)&events[taken + 2]);
+        /* What is checked must be what is stored, so the compiler may not read the events again. */
+        __asm__("" : "+x"(first), "+x"(second));
+        _mm256_storeu_si256((__m256i *)&next[taken], first);
+        _mm256_storeu_si256((__m256i *)&next[taken + 2], second);
+        const Words addresses = (Words)_mm256_unpacklo_epi64(first, second);
+        const Words tags = (Words)_mm256_unpackhi_epi64(first, second);
+        const Words sizes = tags >> EVENT_SIZE_SHIFT;
+        const Words signs = (reference_count - 1 - (tags & ((1U << EVENT_SIZE_SHIFT) - 1))) |
+                            (sizes - 1) | (line_size - sizes - (addresses & (line_size - 1)));
+        const uint32_t others = (uint32_t)_mm256_movemask_pd((__m256d)signs);
+        /* The lanes hold events 0, 2, 1 and 3. */
+        if (others != 0)
+            return taken +
+                   (uint32_t)__builtin_ctz((others & 9) | (others & 2) << 1 | (others & 4) >> 1);
+    }
+    return taken;
+}
+#endif
+
+/* Copies plain accesses for as long as there are no others. */
 static ALWAYS_INLINE uint32_t take_plain(const Intake *intake, Outlet *outlet, const Event *events,
                                          uint32_t count)
 {
@@ -115,13 +159,13 @@ static ALWAYS_INLINE uint32_t take_plain(const Intake *intake, Outlet *outlet, c
         return 0;
     Access *next = outlet->next;
     uint32_t taken = 0;
+#ifdef __x86_64__
+    if (outlet->has_avx2)
+        taken = copy_plain_groups(next, events, count, line_size, reference_count);
+#endif
     for (; taken < count; taken++) {
-        __builtin_prefetch(&events[taken] + PREFETCH_EVENTS);
         const Event event = read_event(&events[taken]);
-        /* With any other kind, this is more than every id. */
-        const uint32_t id = (uint32_t)event.tag & ((1U << EVENT_SIZE_SHIFT) - 1);
-        if (UNLIKELY(id >= reference_count ||
-                     event_size(event) - 1 > (~event.address & (line_size - 1))))
+        if (plainness(event, line_size, reference_count) < 0)
             break;
         next[taken] = event;
     }
@@ -146,13 +190,17 @@ size_t intake_take(Intake *intake, Outlet *outlet, const Event *events, size_t c
     emit_ranges(intake, outlet);
     while (taken < count && outlet->room > 0 && outlet->chunk->mark_count < CHUNK_MAX_MARKS) {
         const size_t left = count - taken;
-        taken += accesses_exist(intake, outlet->config)
+        taken += intake_is_open(intake, outlet->config)
                      ? take_plain(intake, outlet, events + taken,
                                   left < outlet->room ? (uint32_t)left : outlet->room)
                      : skip_accesses(events + taken, left, outlet->config->reference_count);
         if (taken == count || outlet->room == 0)
             break;
-        const Event event = read_event(&events[taken++]);
+        const Event event = read_event(&events[taken]);
+        outlet->is_paused = event_kind(event) == EVENT_PAUSE;
+        if (outlet->is_paused)
+            break;
+        taken++;
         if (take_event(intake, outlet, event))
             emit_ranges(intake, outlet);
         else if (event_id(event) == EVENT_NO_ID && event_kind(event) <= EVENT_FREE)
@@ -161,4 +209,24 @@ size_t intake_take(Intake *intake, Outlet *outlet, const Event *events, size_t c
             outlet->invalid_events++;
     }
     return taken;
+}
+
+bool intake_accepts_whole(const Intake *intake, const EngineConfig *config, EventLoop loop)
+{
+    enum { SAFE_BITS = 62 };
+    const uint64_t line_size = config->geometry.line_size;
+    for (const Walk *walk = loop.walks; walk < loop.walks + loop.walk_count; walk++) {
+        /* Every address lies as the first does in a stretch of this many bytes. */
+        const uint64_t bits = (uint64_t)walk->stride | line_size;
+        uint64_t length = 0;
+        if (plainness(walk->first, bits & -bits, config->reference_count) < 0 ||
+            intake->longest_range < line_size ||
+            __builtin_mul_overflow(walk->stride < 0 ? -(uint64_t)walk->stride
+                                                    : (uint64_t)walk->stride,
+                                   loop.accesses, &length) ||
+            (length | walk->first.address) >> SAFE_BITS != 0 ||
+            walk_access(*walk, (loop.accesses - 1) / loop.walk_count).address >> SAFE_BITS != 0)
+            return false;
+    }
+    return true;
 }

@@ -26,14 +26,22 @@ typedef struct {
 typedef struct {
     const EngineConfig *config;
     Memory *memory;
+    bool has_avx2;
     Chunk *chunk;                            /* gets the marks, and the number of accesses */
     Access *next;                            /* gets the accesses, */
     uint32_t room;                           /* and this many at most */
+    bool is_paused;                          /* at an EVENT_PAUSE */
     uint64_t invalid_events, unnamed_events; /* see Locality */
 } Outlet;
 
 /* Takes events until they or the room for accesses or marks run out, and returns how many. */
 size_t intake_take(Intake *intake, Outlet *outlet, const Event *events, size_t count);
+
+/* Whether accesses exist at present. */
+bool intake_is_open(const Intake *intake, const EngineConfig *config);
+
+/* Whether all the loop's accesses are valid, and lie in one line each. It must have some. */
+bool intake_accepts_whole(const Intake *intake, const EngineConfig *config, EventLoop loop);
 
 /* Whether it has taken a range of which some lines have found no room yet. */
 static inline bool intake_is_midway(const Intake *intake)

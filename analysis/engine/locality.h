@@ -57,5 +57,9 @@ typedef struct {
     uint64_t unnamed_events; /* ignored, because their id is EVENT_NO_ID */
 } Locality;
 
+/* Counts reuses that fall into one bin of every histogram, all but the exact one, as hits. */
+void locality_add_hits(Locality *locality, Memory *memory, uint32_t use, uint32_t reuse,
+                       DistanceSum reuses);
+
 /* Frees its parts. The engine does that for its own. */
 void locality_clear(Locality *locality);

@@ -38,7 +38,7 @@ void *memory_make_room(Memory *memory, void *items, size_t count, size_t *capaci
     return items;
 }
 
-void *pages_reserve(Pages *pages, Memory *memory, size_t size)
+void *pages_try(Pages *pages, size_t size)
 {
     if (size <= pages->size)
         return pages->bytes;
@@ -48,10 +48,18 @@ void *pages_reserve(Pages *pages, Memory *memory, size_t size)
                                : mmap(NULL, larger, PROT_READ | PROT_WRITE,
                                       MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (bytes == MAP_FAILED)
-        memory_give_up(memory);
+        return NULL;
     if (step == HUGE_PAGE)
         madvise(bytes, larger, MADV_HUGEPAGE);
     *pages = (Pages){bytes, larger};
+    return bytes;
+}
+
+void *pages_reserve(Pages *pages, Memory *memory, size_t size)
+{
+    void *bytes = pages_try(pages, size);
+    if (!bytes)
+        memory_give_up(memory);
     return bytes;
 }
 

@@ -33,4 +33,6 @@ typedef struct {
 
 /* Returns their bytes, of which there are now at least `size`. They may have moved. */
 void *pages_reserve(Pages *pages, Memory *memory, size_t size);
+/* The same, but with NULL if memory runs out. */
+void *pages_try(Pages *pages, size_t size);
 void pages_clear(Pages *pages);

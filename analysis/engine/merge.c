@@ -14,19 +14,32 @@ static void grow_exact_histogram(Merger *merger, size_t lines)
     memset(*counts + old, 0, (merger->exact_histogram_capacity - old) * sizeof **counts);
 }
 
-/* `distance` is any one in their bin. */
-static ALWAYS_INLINE void count_reuses(Merger *merger, ReuseCount reuses, uint32_t distance)
+static void count_inner_reuses(Merger *merger, const Chunk *chunk)
 {
     Locality *locality = &merger->locality;
-    DistanceSum *bin = &locality->histogram[bins_fine(&locality->bins, distance)];
-    bin->count += reuses.count;
-    bin->sum += reuses.sum;
-    if (locality->exact_histogram)
-        locality->exact_histogram[distance] += reuses.count;
-    tally_add_many(&locality->reuses, &merger->memory,
-                   tally_key(reuses.use, reuses.reuse, bins_of_pair(&locality->bins, distance)),
-                   reuses.count, reuses.sum);
-    locality->references[reuses.reuse].of[OUTCOME_HIT] += reuses.count;
+    for (const ReuseCount *reuses = chunk->reuses; reuses < chunk->reuses + chunk->reuse_count;
+         reuses++) {
+        locality_add_hits(locality, &merger->memory, reuses->use, reuses->reuse,
+                          (DistanceSum){reuses->count, reuses->sum});
+        if (locality->exact_histogram)
+            locality->exact_histogram[reuses->sum / reuses->count] += reuses->count;
+    }
+    if (chunk->longest_distance > locality->longest_distance)
+        locality->longest_distance = chunk->longest_distance;
+}
+
+static void count_first_distances(Merger *merger, const Chunk *chunk)
+{
+    Locality *locality = &merger->locality;
+    uint32_t beyond = locality->longest_distance + 1;
+    /* ORIGIN_COLD wraps round to 0. */
+    for (const Origin *origin = merger->origins + 1; origin <= merger->origins + chunk->line_count;
+         origin++)
+        beyond = origin->distance + 1 > beyond ? origin->distance + 1 : beyond;
+    locality->longest_distance = beyond - 1;
+    for (uint32_t i = 1; locality->exact_histogram && i <= chunk->line_count; i++)
+        if (merger->origins[i].distance != ORIGIN_COLD)
+            locality->exact_histogram[merger->origins[i].distance]++;
 }
 
 static void apply_to_blocks(Merger *merger, AddressSpace *space, Event event)
@@ -72,111 +85,85 @@ static ALWAYS_INLINE Block find_block(Cache *cache, Access access)
     return recent->block;
 }
 
-/* The digest has counted a reuse inside the chunk as a hit already; a first access gets the same.
- */
-static ALWAYS_INLINE Resolved resolve_note(Merger *merger, Cache *cache, const Note *note)
+static ALWAYS_INLINE Resolved resolve_note(const Merger *merger, Cache *cache, const Note *note)
 {
     History *history = &cache->history;
     const Origin *origin = &merger->origins[note->line];
     const uint64_t start = history->now - CHUNK_FIRST_TIME;
     Resolved resolved = {.access = note->access,
                          .time = start + note->time,
-                         .distance = origin->distance,
                          .line = &history->lines.items[origin->index]};
     bool misses = note->flags & NOTE_MISSES;
-    if (!(note->flags & NOTE_IS_FIRST)) {
-        resolved.use = note->use;
-        resolved.use_time = start + note->use_time;
-        resolved.distance = note->distance;
-    } else {
-        if (resolved.distance == ORIGIN_COLD) {
-            merger->locality.references[event_id(note->access)].of[OUTCOME_HIT]++;
-        } else {
-            resolved.use = line_access_reference(origin->last_access);
-            resolved.use_time = line_access_time(origin->last_access, history->now);
-            count_reuses(merger,
-                         (ReuseCount){resolved.use, event_id(note->access), 1, resolved.distance},
-                         resolved.distance);
-            if (resolved.distance > merger->locality.longest_distance)
-                merger->locality.longest_distance = resolved.distance;
-        }
+    if (note->flags & NOTE_IS_FIRST) {
+        resolved.distance = origin->distance;
+        resolved.use = line_access_reference(origin->last_access);
+        resolved.use_time = line_access_time(origin->last_access, history->now);
         misses = misses || (history->sets.slots
                                 ? !sets_touch(&history->sets, resolved.line->number, origin->index)
                                 : resolved.distance >= merger->cache_lines);
+    } else {
+        resolved.use = note->use;
+        resolved.use_time = start + note->use_time;
+        resolved.distance = note->distance;
     }
-    resolved.outcome = !misses                                    ? OUTCOME_HIT
-                       : resolved.distance == ORIGIN_COLD         ? OUTCOME_COLD
-                       : resolved.distance >= merger->cache_lines ? OUTCOME_CAPACITY
-                                                                  : OUTCOME_CONFLICT;
+    /* The outcomes' numbers save three branches. */
+    resolved.outcome =
+        (Outcome)(misses * (OUTCOME_CONFLICT - (resolved.distance >= merger->cache_lines) -
+                            (resolved.distance == ORIGIN_COLD)));
     return resolved;
 }
 
-static void place_record(Merger *merger, const Cache *cache, const Resolved *resolved, Stay *stay)
+static NEVER_INLINE void place_record(Merger *merger, const Cache *cache, Access access,
+                                      Block block, Stay *stay)
 {
-    const Access access = resolved->access;
     const FieldAccess *field = &merger->trails[event_id(access)].field;
     const RecordAccess record = {access.address,
                                  field->offset == FIELD_OFFSET_VARIES
                                      ? cache->record_start
                                      : access.address - access_behind(access) - field->offset,
-                                 field->record_size, resolved->block};
+                                 field->record_size, block};
     if (access_behind(access) < ACCESS_FAR_BEHIND &&
         records_place(&cache->space->blocks, merger->locality.geometry.line_size, &record, stay))
-        stay->layout =
-            layouts_need(&merger->locality.layouts, &merger->memory, block_object(resolved->block),
-                         field->record, field->record_size);
+        stay->layout = layouts_need(&merger->locality.layouts, &merger->memory, block_object(block),
+                                    field->record, field->record_size);
 }
 
-/* A stay that the chunk has seen to its end never enters the pool. */
-static ALWAYS_INLINE void begin_stay(Merger *merger, Cache *cache, const Chunk *chunk,
-                                     uint32_t note, const Resolved *resolved)
+/* For a stay that outlasts the chunk, or has a struct to credit. */
+static NEVER_INLINE void keep_stay(Merger *merger, Cache *cache, const Resolved *resolved,
+                                   const uint64_t *mask, bool is_open)
 {
     const uint32_t reference = event_id(resolved->access);
-    const ChunkLine *touched = &chunk->lines[chunk->notes[note].line];
-    const uint64_t *mask = &chunk->masks[(size_t)note * cache->stays.words];
     Stay stay = {.pair = resolved->distance == ORIGIN_COLD ? STAY_NO_PAIR
                                                            : tally_key(resolved->use, reference, 0),
                  .line = (uint32_t)(resolved->line - cache->history.lines.items),
                  .layout = STAY_NO_LAYOUT};
     if (merger->trails[reference].field.record_size != 0)
-        place_record(merger, cache, resolved, &stay);
-    if (touched->stay == note && chunk->line_count - touched->rank < merger->cache_lines)
+        place_record(merger, cache, resolved->access, resolved->block, &stay);
+    if (is_open)
         resolved->line->stay = stays_begin(&cache->stays, &merger->memory, stay, mask);
-    else
-        stay_close(&stay, mask, cache->stays.words, &merger->memory, &merger->locality);
+    else if (stay.layout != STAY_NO_LAYOUT)
+        stay_credit_layout(&stay, mask, &merger->locality.layouts.items[stay.layout]);
+}
+
+/* Returns the bytes used in the stay if the chunk has seen it to its end, and else 0. */
+static ALWAYS_INLINE uint32_t begin_stay(Merger *merger, Cache *cache, const Chunk *chunk,
+                                         uint32_t index, const Resolved *resolved)
+{
+    const uint32_t reference = event_id(resolved->access);
+    const uint64_t *mask = &chunk->masks[(size_t)index * cache->stays.words];
+    const bool is_open = chunk->notes[index].flags & NOTE_STAYS;
+    if (is_open || merger->trails[reference].field.record_size != 0) {
+        const Resolved escaping = *resolved;
+        keep_stay(merger, cache, &escaping, mask, is_open);
+    }
     resolved->line->entry =
         (uint32_t)resolved->access.address & (merger->locality.geometry.line_size - 1);
-    fetches_add(&cache->fetches, (Fetch){resolved->time, resolved->use_time, reference,
-                                         block_object(resolved->block)});
-}
-
-static ALWAYS_INLINE void count_avoidable(Merger *merger, const Cache *cache,
-                                          const Resolved *resolved)
-{
-    const uint32_t carrier =
-        scopes_id_at(&cache->scopes, scopes_depth_at(&cache->scopes, resolved->use_time));
-    const uint64_t key = tally_key(resolved->use, event_id(resolved->access), carrier);
-    if (resolved->outcome == OUTCOME_CONFLICT)
-        tally_add(&merger->locality.conflicts, &merger->memory, key, resolved->distance);
-    else
-        tally_add(&merger->locality.carriers, &merger->memory, key,
-                  resolved->outcome == OUTCOME_CAPACITY);
-    if (UNLIKELY(merger->witnessed++ == merger->next_witness)) {
-        const Resolved escaping = *resolved;
-        examine(merger, cache, &escaping);
-    }
-}
-
-static ALWAYS_INLINE void count_miss(Merger *merger, Cache *cache, const Resolved *resolved)
-{
-    Locality *locality = &merger->locality;
-    const uint32_t reference = event_id(resolved->access);
-    locality->references[reference].of[OUTCOME_HIT]--;
-    locality->references[reference].of[resolved->outcome]++;
-    tally_add(&locality->misses, &merger->memory,
-              tally_key(block_object(resolved->block), reference, resolved->outcome), 0);
-    cache->last_misses[sets_index(&cache->history.sets, resolved->line->number)] =
-        resolved->access.address;
+    if (UNLIKELY(cache->fetches.skipped++ == cache->fetches.to_skip))
+        fetches_add(&cache->fetches, merger->cache_lines,
+                    (Fetch){resolved->time,
+                            resolved->distance == ORIGIN_COLD ? 0 : resolved->use_time, reference,
+                            block_object(resolved->block)});
+    return is_open ? 0 : mask_count(mask, cache->stays.words);
 }
 
 static void add_step(Locality *locality, const Resolved *resolved)
@@ -195,28 +182,44 @@ static ALWAYS_INLINE Outcome merge_note(Merger *merger, Cache *cache, const Chun
                                         uint32_t index)
 {
     const Note *note = &chunk->notes[index];
+    const uint32_t reference = event_id(note->access);
     Resolved resolved = resolve_note(merger, cache, note);
     const bool begins_stay = resolved.distance >= merger->cache_lines;
-    if (!begins_stay && note->flags & NOTE_IS_FIRST)
-        stays_continue(&cache->stays, resolved.line->stay,
-                       &chunk->masks[(size_t)index * cache->stays.words]);
+    const bool is_cold = resolved.distance == ORIGIN_COLD;
+    uint64_t traits = resolved.outcome | (note->flags & NOTE_IS_FIRST ? CASE_IS_FIRST : 0);
+    uint32_t carrier = 0;
+    uint32_t bytes = 0;
     if (UNLIKELY(index < chunk->step_count)) {
         Resolved step = resolved;
         step.block = find_block(cache, resolved.access);
         add_step(&merger->locality, &step);
     }
-    if (!begins_stay && resolved.outcome == OUTCOME_HIT)
-        return OUTCOME_HIT;
-    resolved.block = find_block(cache, resolved.access);
-    if (resolved.distance != ORIGIN_COLD)
-        count_avoidable(merger, cache, &resolved);
-    if (resolved.outcome != OUTCOME_HIT)
-        count_miss(merger, cache, &resolved);
-    if (begins_stay)
-        begin_stay(merger, cache, chunk, index, &resolved);
-    Trail *trail = &merger->trails[event_id(resolved.access)];
-    trail->addresses[1] = trail->addresses[0];
-    trail->addresses[0] = resolved.access.address;
+    if (begins_stay || resolved.outcome != OUTCOME_HIT) {
+        resolved.block = find_block(cache, resolved.access);
+        if (!is_cold) {
+            carrier =
+                scopes_id_at(&cache->scopes, scopes_depth_at(&cache->scopes, resolved.use_time));
+            if (UNLIKELY(merger->witnessed++ == merger->next_witness)) {
+                const Resolved escaping = resolved;
+                examine(merger, cache, &escaping);
+            }
+        }
+        Trail *trail = &merger->trails[reference];
+        trail->addresses[1] = trail->addresses[0];
+        trail->addresses[0] = resolved.access.address;
+        cache->last_misses[sets_index(&cache->history.sets, resolved.line->number)] =
+            resolved.access.address;
+    }
+    if (begins_stay) {
+        bytes = begin_stay(merger, cache, chunk, index, &resolved);
+        traits |= is_cold ? 0 : CASE_IS_LONG | (bytes > 0 ? CASE_IS_CLOSED : 0);
+    } else if (note->flags & NOTE_IS_FIRST) {
+        stays_continue(&cache->stays, resolved.line->stay,
+                       &chunk->masks[(size_t)index * cache->stays.words]);
+    }
+    cases_add(&merger->cases, &merger->memory, &merger->locality,
+              tally_key(resolved.use, reference, carrier), traits, block_object(resolved.block),
+              is_cold ? 0 : resolved.distance, bytes);
     return resolved.outcome;
 }
 
@@ -225,6 +228,7 @@ static ALWAYS_INLINE void merge_notes(Merger *merger, Cache *cache, const Chunk 
     Timeline *timeline = &merger->locality.timeline;
     const Mark *mark = chunk->marks;
     const Mark *const marks_end = mark + chunk->mark_count;
+    const uint32_t *const references = chunk->references + CHUNK_FIRST_TIME;
     uint32_t timed = 0;
     for (uint32_t index = 0; index < chunk->note_count; index++) {
         const uint32_t position = (uint32_t)chunk->notes[index].time - CHUNK_FIRST_TIME;
@@ -233,15 +237,15 @@ static ALWAYS_INLINE void merge_notes(Merger *merger, Cache *cache, const Chunk 
         const Outcome outcome = merge_note(merger, cache, chunk, index);
         if (outcome == OUTCOME_HIT)
             continue;
-        timeline_add_hits(timeline, &chunk->references[timed], position - timed);
+        timeline_add_hits(timeline, &references[timed], position - timed);
         timeline_add_miss(timeline, event_id(chunk->notes[index].access), outcome);
         timed = position + 1;
     }
     for (; mark < marks_end; mark++)
         apply_mark(merger, cache, mark);
-    timeline_add_hits(timeline, &chunk->references[timed], chunk->access_count - timed);
+    timeline_add_hits(timeline, &references[timed], chunk->access_count - timed);
     if (chunk->access_count > 0)
-        timeline_note_last(timeline, chunk->references[chunk->access_count - 1]);
+        timeline_note_last(timeline, references[chunk->access_count - 1]);
 }
 
 static FOR_AVX2 void merge_notes_with_avx2(Merger *merger, Cache *cache, const Chunk *chunk)
@@ -263,11 +267,8 @@ void merge_chunk(Merger *merger, Cache *cache, const Chunk *chunk)
     history_resolve(history, &merger->memory, chunk, merger->origins, merger->has_avx2);
     if (merger->exact_histogram && history->lines.end >= merger->exact_histogram_capacity)
         grow_exact_histogram(merger, history->lines.end);
-    for (const ReuseCount *reuses = chunk->reuses; reuses < chunk->reuses + chunk->reuse_count;
-         reuses++)
-        count_reuses(merger, *reuses, reuses->sum / reuses->count);
-    if (chunk->longest_distance > locality->longest_distance)
-        locality->longest_distance = chunk->longest_distance;
+    count_inner_reuses(merger, chunk);
+    count_first_distances(merger, chunk);
     if (merger->has_avx2)
         merge_notes_with_avx2(merger, cache, chunk);
     else
@@ -283,6 +284,7 @@ void merge_end(Merger *merger, Cache *cache)
 {
     Locality *locality = &merger->locality;
     stays_sweep(&cache->stays, &merger->memory, &cache->history.lines, UINT32_MAX, locality);
+    cases_flush(&merger->cases, &merger->memory, locality);
     locality->recalled += cache->history.recalled;
     locality->has_lost_lines |= cache->history.forgotten.has_lost;
 }

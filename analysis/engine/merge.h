@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/blocks.h"
+#include "engine/cases.h"
 #include "engine/config.h"
 #include "engine/fetches.h"
 #include "engine/history.h"
@@ -28,7 +29,7 @@ typedef struct {
     Scopes scopes;
     AddressSpace *space;
     uint64_t record_start; /* from the last EVENT_RECORD */
-    uint64_t *last_misses; /* by set: an address */
+    uint64_t *last_misses; /* by set: the address that last missed or was long */
     RecentBlock recent_blocks[RECENT_BLOCKS];
     Fetches fetches;
 } Cache;
@@ -48,6 +49,7 @@ typedef struct {
     Trail *trails;
     uint32_t reference_capacity;
     Origin *origins;
+    Cases cases;
     uint64_t witnessed;    /* the long reuses and conflict misses so far, */
     uint64_t next_witness; /* and which of them is examined next */
     uint64_t chance;       /* the state of a random generator */

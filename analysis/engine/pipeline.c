@@ -4,6 +4,7 @@
 #include <pthread.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum {
     /* The merge keeps up with no more than this. */
@@ -84,9 +85,7 @@ static bool digest_next(Pipeline *pipeline, Digester *digester)
     Slot *slot = slot_of(pipeline, number);
     slot->state = SLOT_DIGESTING;
     pthread_mutex_unlock(&pipeline->lock);
-    digest_begin(digester, &slot->chunk);
-    digest_add(digester, slot->chunk.accesses, slot->chunk.access_count);
-    digest_end(digester);
+    digest_stored(digester, &slot->chunk);
     pthread_mutex_lock(&pipeline->lock);
     slot->state = SLOT_DIGESTED;
     pipeline->undigested--;
@@ -196,6 +195,7 @@ Chunk *pipeline_open(Pipeline *pipeline, void *owner, uint32_t step_count)
         return NULL;
     slot->owner = owner;
     slot->chunk.access_count = slot->chunk.mark_count = pipeline->committed = 0;
+    slot->chunk.loop_count = slot->chunk.walk_count = 0;
     slot->chunk.step_count = step_count;
     if (!pipeline->is_storing)
         digest_begin(pipeline->digester, &slot->chunk);
@@ -220,11 +220,25 @@ void pipeline_commit(Pipeline *pipeline)
     pipeline->committed = chunk->access_count;
 }
 
+void pipeline_add_loop(Pipeline *pipeline, EventLoop loop)
+{
+    Chunk *chunk = &slot_of(pipeline, pipeline->closed)->chunk;
+    if (pipeline->is_storing) {
+        chunk->loops[chunk->loop_count++] = (ChunkLoop){
+            chunk->access_count, (uint32_t)loop.accesses, chunk->walk_count, loop.walk_count};
+        memcpy(&chunk->walks[chunk->walk_count], loop.walks, loop.walk_count * sizeof *loop.walks);
+    } else {
+        digest_add_loop(pipeline->digester, loop);
+    }
+    chunk->walk_count += loop.walk_count;
+    chunk->access_count += (uint32_t)loop.accesses;
+    pipeline->committed = chunk->access_count;
+}
+
 void pipeline_close(Pipeline *pipeline)
 {
     Slot *slot = slot_of(pipeline, pipeline->closed);
-    const bool is_full = slot->chunk.access_count == chunk_capacity(pipeline->config.geometry) ||
-                         slot->chunk.mark_count == CHUNK_MAX_MARKS;
+    const bool is_full = chunk_is_full(&slot->chunk, pipeline->config.geometry);
     if (!pipeline->is_storing)
         digest_end(pipeline->digester);
     pthread_mutex_lock(&pipeline->lock);

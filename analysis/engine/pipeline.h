@@ -26,6 +26,9 @@ Access *pipeline_room(Pipeline *pipeline, uint32_t *room);
 /* Says that they are there, and counted in the chunk. */
 void pipeline_commit(Pipeline *pipeline);
 
+/* The loop must fit into the open chunk, and be as digest_add_loop wants it. */
+void pipeline_add_loop(Pipeline *pipeline, EventLoop loop);
+
 void pipeline_close(Pipeline *pipeline);
 
 /* Waits until all closed chunks are delivered. Returns false if anything has failed. */

@@ -71,6 +71,16 @@ uint32_t stays_begin(Stays *stays, Memory *memory, Stay stay, const uint64_t *ma
     return stays->count++;
 }
 
+static void close_stay(const Stays *stays, Memory *memory, uint32_t slot, Locality *locality)
+{
+    const Stay *stay = &stays->items[slot];
+    const uint64_t *mask = &stays->masks[(size_t)slot * stays->words];
+    if (stay->pair != STAY_NO_PAIR)
+        tally_add(&locality->stays, memory, stay->pair, mask_count(mask, stays->words));
+    if (stay->layout != STAY_NO_LAYOUT)
+        stay_credit_layout(stay, mask, &locality->layouts.items[stay->layout]);
+}
+
 void stays_sweep(Stays *stays, Memory *memory, Lines *lines, uint32_t horizon, Locality *locality)
 {
     const size_t words = stays->words;
@@ -79,8 +89,7 @@ void stays_sweep(Stays *stays, Memory *memory, Lines *lines, uint32_t horizon, L
     for (uint32_t slot = 0; slot < stays->count; slot++) {
         Line *line = &lines->items[stays->items[slot].line];
         if (line->stay != slot || line->stamp <= horizon) {
-            stay_close(&stays->items[slot], &stays->masks[slot * words], stays->words, memory,
-                       locality);
+            close_stay(stays, memory, slot, locality);
             continue;
         }
         stays->items[kept] = stays->items[slot];

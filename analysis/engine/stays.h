@@ -56,16 +56,10 @@ static inline void stays_continue(Stays *stays, uint32_t slot, const uint64_t *m
 /* Credits the bytes of a stay that has a layout to it. */
 void stay_credit_layout(const Stay *stay, const uint64_t *mask, Layout *layout);
 
-/* Adds a stay that is over to the results. */
-static inline void stay_close(const Stay *stay, const uint64_t *mask, uint32_t words,
-                              Memory *memory, Locality *locality)
+static inline uint32_t mask_count(const uint64_t *mask, uint32_t words)
 {
-    if (stay->pair != STAY_NO_PAIR) {
-        uint64_t touched = 0;
-        for (uint32_t word = 0; word < words; word++)
-            touched += (uint64_t)__builtin_popcountll(mask[word]);
-        tally_add(&locality->stays, memory, stay->pair, touched);
-    }
-    if (stay->layout != STAY_NO_LAYOUT)
-        stay_credit_layout(stay, mask, &locality->layouts.items[stay->layout]);
+    uint32_t count = (uint32_t)__builtin_popcountll(mask[0]);
+    for (uint32_t word = 1; word < words; word++)
+        count += (uint32_t)__builtin_popcountll(mask[word]);
+    return count;
 }

@@ -5,7 +5,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { MOST_FILLERS = 4, MOST_FETCHERS = 12 };
+/* The first pairs are told what goes on meanwhile, even if they are not drawn. */
+enum { FIRST_PAIRS = 20, MOST_FILLERS = 4, MOST_FETCHERS = 12 };
 /* So many of the witnesses must have a stride for the walk to count as steady. The others are the
  * starts of short inner loops. */
 #define STEADY_PART 0.4
@@ -241,7 +242,9 @@ static void weigh_pair(Composer *composer, Group all, GArray *clues)
 {
     Report *report = composer->report;
     const uint32_t pair = composer_pair(composer, all.first->use, all.first->reuse);
-    if (pair != REPORT_NONE && !all.first->is_conflict)
+    if (pair != REPORT_NONE && !all.first->is_conflict &&
+        (pair < FIRST_PAIRS ||
+         ratio(report->pairs[pair].long_reuses, report->long_reuses) >= REPORT_DRAWN_SHARE / 2))
         report->pairs[pair].meanwhile = make_meanwhile(composer, all);
     for (Group group = {all.first, all.first}; group.first < all.end; group.first = group.end) {
         while (group.end < all.end && group.end->carrier == group.first->carrier)

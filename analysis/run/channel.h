@@ -11,13 +11,17 @@
  * where reuseview_turn opens the channel if need be, and waits until the next block is free. For
  * all else, a thread puts a question in its channel and waits for the answer.
  *
+ * A loop whose references have fixed strides falls silent after some iterations, and only counts
+ * its accesses in `silence`. They go on as those of its last two iterations did. When the silence
+ * ends, that word becomes the tag of an event.
+ *
  * A thread that takes signals gets a second channel, its aside, for the handlers' events. Each
  * handler's events follow an `interruption`, which says where among the thread's own they belong.
  *
  * Nothing in here can be trusted by reuseview: the program may write anywhere. */
 #pragma once
 
-#include "engine/event.h"
+#include "engine/walks.h"
 
 #include <limits.h>
 #include <linux/futex.h>
@@ -34,6 +38,7 @@
 /* The runtime's thread-local pointer to the thread's channel, and its functions. */
 #define CHANNEL_SYMBOL "reuseview_channel"
 #define TURN_SYMBOL "reuseview_turn"
+#define SILENCE_SYMBOL "reuseview_end_silence"
 #define VOUCH_SYMBOL "reuseview_vouch"
 #define REGION_SYMBOL "reuseview_enter_region"
 
@@ -46,6 +51,8 @@ enum {
     CHANNEL_NO_PARENT = -1,
     /* A longer range is taken for damage, unless the thread has vouched for that length. */
     CHANNEL_PLAIN_RANGE = 4096,
+    /* No silence has more accesses, so that the program cannot run far ahead. */
+    CHANNEL_MAX_SILENCE = 1 << 14,
     CACHE_LINE = 64,
 };
 
@@ -64,6 +71,8 @@ typedef enum {
     QUESTION_REWIND,
     /* The thread's innermost call is the body of an OpenMP parallel region. */
     QUESTION_REGION,
+    /* Read all events, and the silence so far: a signal handler is about to use this channel. */
+    QUESTION_SILENCE,
 } QuestionKind;
 
 typedef enum {
@@ -94,6 +103,7 @@ typedef struct {
 /* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): each side writes its own lines. */
 typedef struct {
     alignas(CACHE_LINE) _Atomic uint64_t head; /* events written */
+    _Atomic uint64_t silence;                  /* a silence_word, or 0 */
     alignas(CACHE_LINE) _Atomic uint32_t tail; /* events read, modulo 2^32 */
     _Atomic uint32_t is_waiting;
     _Atomic uint32_t state;
@@ -129,10 +139,18 @@ typedef struct {
     uint32_t ids[SHARED_IDS];
 } Shared;
 
-/* An event of no kind that the engine knows. `head` is that of the thread's own channel. */
-static inline Event interruption(uint64_t head)
+static inline uint64_t silence_word(uint32_t walk_count, uint64_t accesses)
 {
-    return event_make((EventKind)((1U << EVENT_KIND_BITS) - 1), 0, head, 0);
+    return event_make(EVENT_PAUSE, walk_count, 0, accesses).tag;
+}
+
+enum { EVENT_INTERRUPTION = (1U << EVENT_KIND_BITS) - 1 };
+
+/* An event of no kind that the engine knows. `head` and `silence` are those of the thread's own
+ * channel. */
+static inline Event interruption(uint64_t head, uint64_t silence)
+{
+    return (Event){head, silence | (uint64_t)EVENT_INTERRUPTION << EVENT_ID_BITS};
 }
 
 /* A size with a checksum in the bits that an event has no room for. */

@@ -2,6 +2,7 @@
 #include "run/drain.h"
 
 #include "debuginfo/failure.h"
+#include "run/silence.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -28,6 +29,7 @@ struct Reader {
     uint32_t process;
     int64_t opened_at;
     uint64_t longest_range;
+    Silences silences;
 };
 
 /* Keeps the data objects of a process whose threads have all ended, for those still to record. */
@@ -97,6 +99,13 @@ static void update_longest_range(Reader *reader, const Channel *channel)
     engine_limit_ranges(reader->thread, MAX(reader->longest_range, CHANNEL_PLAIN_RANGE));
 }
 
+/* For a silence at the reader's tail. */
+static void feed_silence(Drain *drain, Reader *reader, uint64_t word, bool is_over)
+{
+    drain->summary.is_damaged |= !silence_feed(&reader->silences, drain->engine, reader->thread,
+                                               reader->channel, reader->tail, word, is_over);
+}
+
 /* Feeds the engine the channel's events up to `head`. */
 static void consume(Drain *drain, Reader *reader, uint64_t head)
 {
@@ -109,10 +118,15 @@ static void consume(Drain *drain, Reader *reader, uint64_t head)
     do {
         const uint64_t block_left = CHANNEL_BLOCK_EVENTS - reader->tail % CHANNEL_BLOCK_EVENTS;
         const uint64_t count = MIN(head - reader->tail, block_left);
-        engine_feed(drain->engine, reader->thread,
-                    &channel->ring[reader->tail % CHANNEL_RING_EVENTS], count);
-        reader->tail += count;
-        atomic_store(&channel->tail, (uint32_t)reader->tail);
+        const Event *events = &channel->ring[reader->tail % CHANNEL_RING_EVENTS];
+        const size_t taken = engine_feed(drain->engine, reader->thread, events, count);
+        reader->tail += taken;
+        if (taken < count) {
+            feed_silence(drain, reader, events[taken].tag, true);
+            if (++reader->tail != head && taken + 1 < count)
+                continue;
+        }
+        atomic_store(&channel->tail, (uint32_t)reader->tail - SILENCE_LOOK_BACK);
         /* A writer is woken when it has a good stretch to fill, and we still have one to read. */
         if (head - reader->tail <= CHANNEL_RING_EVENTS / 2 &&
             atomic_exchange(&channel->is_waiting, 0))
@@ -126,10 +140,11 @@ static void read_aside(Drain *drain, Reader *aside)
     const uint64_t head = atomic_load(&aside->channel->head);
     for (uint64_t at = aside->tail; head - at - 1 < CHANNEL_RING_EVENTS; at++) {
         const Event event = aside->channel->ring[at % CHANNEL_RING_EVENTS];
-        if (event.tag != interruption(0).tag)
+        if (event_kind(event) != EVENT_INTERRUPTION)
             continue;
         consume(drain, aside, at);
         consume(drain, aside->host, event.address);
+        feed_silence(drain, aside->host, event.tag, false);
         aside->tail++;
     }
     consume(drain, aside, head);
@@ -172,6 +187,7 @@ static void free_channel(Reader *reader)
     *reader = (Reader){0};
     memset(&channel->life, 0, sizeof channel->life);
     atomic_store(&channel->head, 0);
+    atomic_store(&channel->silence, 0);
     atomic_store(&channel->tail, 0);
     atomic_store(&channel->pid, 0);
     atomic_store(&channel->longest_range, 0);
@@ -179,9 +195,18 @@ static void free_channel(Reader *reader)
     atomic_store(&channel->state, CHANNEL_FREE);
 }
 
+/* A thread may end, or be ended, in the middle of a silent loop. */
+static void read_last_silence(Drain *drain, Reader *reader)
+{
+    if (reader && atomic_load(&reader->channel->head) == reader->tail)
+        feed_silence(drain, reader, atomic_load(&reader->channel->silence), false);
+}
+
 static void close_channel(Drain *drain, uint32_t index)
 {
     Reader *reader = &drain->readers[index];
+    read_last_silence(drain, reader);
+    read_last_silence(drain, reader->aside);
     if (!find_sibling(drain, index, reader->process)) {
         const Heir heir = {reader->process, atomic_load(&reader->channel->pid),
                            engine_start_thread(drain->engine, reader->thread)};
@@ -298,6 +323,9 @@ static void answer(Drain *drain, uint32_t index, uint32_t question)
         read_all_channels(drain);
         engine_enter_region(drain->engine, reader->thread);
         break;
+    case QUESTION_SILENCE:
+        read_last_silence(drain, reader);
+        break;
     default:
         drain->summary.is_damaged = true;
     }
@@ -405,6 +433,8 @@ void drain_kill_writers(Drain *drain)
 DrainSummary drain_finish(Drain *drain)
 {
     serve_all(drain);
+    for (uint32_t i = 0; i < drain->reader_count; i++)
+        read_last_silence(drain, drain->readers[i].channel ? &drain->readers[i] : NULL);
     drain->summary.is_damaged |=
         drain->shared->magic != SHARED_MAGIC || atomic_load(&drain->shared->is_damaged);
     drain->summary.unrecorded_threads = atomic_load(&drain->shared->unrecorded_threads);

@@ -207,6 +207,23 @@ Channel *reuseview_turn(void)
     return reuseview_channel;
 }
 
+void reuseview_end_silence(void)
+{
+    Channel *channel = reuseview_channel;
+    const uint64_t word = atomic_load_explicit(&channel->silence, memory_order_relaxed);
+    if (word == 0)
+        return;
+    if (atomic_load_explicit(&channel->head, memory_order_relaxed) % CHANNEL_BLOCK_EVENTS == 0)
+        channel = reuseview_turn();
+    /* From here on nothing waits, so hardly any signal finds the accesses in neither place. */
+    const uint64_t head = atomic_load_explicit(&channel->head, memory_order_relaxed);
+    channel->ring[head % CHANNEL_RING_EVENTS] = (Event){0, word};
+    atomic_store_explicit(&channel->silence, 0, memory_order_release);
+    atomic_store_explicit(&channel->head, head + 1, memory_order_release);
+    if (event_size((Event){0, word}) >= CHANNEL_BLOCK_EVENTS && reuseview_is_read(channel))
+        ring_doorbell();
+}
+
 void reuseview_vouch(uint64_t size)
 {
     Channel *channel = reuseview_channel == &unopened ? reuseview_turn() : reuseview_channel;

@@ -13,6 +13,8 @@
 /* What clang's code uses: see channel.h. */
 EXPORTED extern _Thread_local Channel *reuseview_channel;
 EXPORTED Channel *reuseview_turn(void);
+/* Makes the channel's silence an event, unless it has no accesses. */
+EXPORTED void reuseview_end_silence(void);
 /* Comes before an event with a range of more than CHANNEL_PLAIN_RANGE bytes. */
 EXPORTED void reuseview_vouch(uint64_t size);
 /* Comes after the EVENT_CALL of the body of an OpenMP parallel region. */

@@ -31,7 +31,7 @@ static void run_aside(Channel *aside, int number, siginfo_t *information, void *
     Channel *channel = reuseview_channel;
     reuseview_channel = aside;
     atomic_signal_fence(memory_order_seq_cst);
-    append_event(interruption(atomic_load(&channel->head)));
+    append_event(interruption(atomic_load(&channel->head), atomic_load(&channel->silence)));
     handlers[number](number, information, context);
     /* In the child of a fork, it is another. */
     if (reuseview_channel == aside)
@@ -44,7 +44,12 @@ static void run_and_rewind(int number, siginfo_t *information, void *context)
     const uint64_t head = atomic_load(&channel->head);
     Event *slot = &channel->ring[head % CHANNEL_RING_EVENTS];
     const Event unfinished = *slot;
+    const uint64_t silence = atomic_load(&channel->silence);
+    if (silence != 0)
+        reuseview_ask(QUESTION_SILENCE, &(Query){0}, NULL);
+    atomic_store(&channel->silence, 0);
     handlers[number](number, information, context);
+    atomic_store(&channel->silence, silence);
     if (channel != reuseview_channel || !reuseview_is_read(channel) ||
         atomic_load(&channel->head) == head)
         return;

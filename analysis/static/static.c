@@ -13,6 +13,7 @@ enum {
     /* How many are enumerated, unasked, of a program that cannot be sampled. */
     FALLBACK_ACCESSES = 100000000,
     BATCH = 4096,
+    SHOWN_STEP = 1 << 16,
 };
 #define MOST_ACCESSES (UINT64_C(1) << 53)
 
@@ -34,6 +35,7 @@ typedef struct {
     Engine *engine;
     EngineThread *thread;
     uint64_t most_accesses;
+    uint64_t shown; /* accesses, as progress */
     uint32_t count;
     Event events[BATCH];
 } Feeder;
@@ -42,6 +44,20 @@ static void flush(Feeder *feeder)
 {
     engine_feed(feeder->engine, feeder->thread, feeder->events, feeder->count);
     feeder->count = 0;
+}
+
+static bool goes_on(Feeder *feeder)
+{
+    const uint64_t accesses = engine_progress(feeder->engine);
+    if (accesses - feeder->shown >= SHOWN_STEP) {
+        char activity[64];
+        g_snprintf(activity, sizeof activity, "enumerating, %.0f million accesses",
+                   (double)accesses / 1e6);
+        feeder->monitor->progress(feeder->monitor, activity);
+        feeder->shown = accesses;
+    }
+    return accesses < feeder->most_accesses && !engine_has_failed(feeder->engine) &&
+           !monitor_is_stopped(feeder->monitor);
 }
 
 static bool feed(EventSink *sink, Event event)
@@ -58,12 +74,15 @@ static bool feed(EventSink *sink, Event event)
     if (feeder->count < BATCH && event_size(event) < GEOMETRY_MAX_LINE_SIZE)
         return true;
     flush(feeder);
-    char activity[64];
-    g_snprintf(activity, sizeof activity, "enumerating, %.0f million accesses",
-               (double)engine_progress(feeder->engine) / 1e6);
-    feeder->monitor->progress(feeder->monitor, activity);
-    return engine_progress(feeder->engine) < feeder->most_accesses &&
-           !engine_has_failed(feeder->engine) && !monitor_is_stopped(feeder->monitor);
+    return goes_on(feeder);
+}
+
+static bool feed_loop(EventSink *sink, EventLoop loop)
+{
+    Feeder *feeder = (Feeder *)sink;
+    flush(feeder);
+    engine_feed_loop(feeder->engine, feeder->thread, loop);
+    return goes_on(feeder);
 }
 
 static Machine *new_machine(const StaticAnalysis *analysis, bool is_thorough, GError **error)
@@ -86,7 +105,7 @@ static const Locality *enumerate(StaticAnalysis *analysis, Machine *machine, uin
     if (!analysis->setup)
         return NULL;
     g_autofree Feeder *feeder = g_new(Feeder, 1);
-    *feeder = (Feeder){.sink = {feed},
+    *feeder = (Feeder){.sink = {feed, feed_loop},
                        .monitor = analysis->monitor,
                        .engine = analysis->setup->engine,
                        .most_accesses = most_accesses};

@@ -27,7 +27,7 @@ test_sweeps() {
     expect_json '.pairs[0].share * 3 | round' 2
     expect_json '.references[] | [.file, .line, .function, .kind, .text, .accesses]' \
         '["sweeps.c",2,"fill","write","a[i]",8192] ["sweeps.c",3,"sum","read","a[i]",6144]'
-    expect_json '[.method, .exact, .complete, .warnings, .advice]' '["run",true,true,[],[]]'
+    expect_json '[.method, .exact, .complete, .warnings]' '["run",true,true,[]]'
 }
 
 test_exact_histogram_and_curve() {

@@ -45,9 +45,9 @@ test_source_shades_what_runs_between_and_gives_the_advice() {
     browse report.json
     press Down
     see '(big ≈' 'small ≈' 'Fuse the loops at lines 5 and 43'
-    grep -q ' 6 │░' screen
-    grep -q '44 │░' screen
-    grep -q '45 │ ' screen
+    grep -q ' 6 │░' shaded
+    grep -q '44 │░' shaded
+    grep -q '45 │ ' shaded
 }
 
 test_advice_lists_the_pieces_and_leads_to_the_source() {

@@ -64,7 +64,8 @@ mouse() {
 
 # Leaves the screen in the file `screen`, and with its colours in `colors`.
 capture() {
-    term capture-pane -p >screen
+    # Most tests do not care which lines are shaded.
+    term capture-pane -p | tee shaded | sed 's/\([│⋮]\)░/\1 /' >screen
     term capture-pane -p -e >colors
 }
 

@@ -104,6 +104,51 @@ GArray *stream_random(uint32_t seed, uint32_t length, uint32_t line_size, uint32
     return generator.events;
 }
 
+void stream_add_loop(GArray *events, uint32_t seed, uint32_t line_size)
+{
+    g_autoptr(GRand) random = g_rand_new_with_seed(seed);
+    Generator generator = {.random = random, .events = events, .span = UINT64_C(40) * line_size};
+    const uint32_t count = 1 + below(&generator, seed % 5 == 0 ? EVENT_MAX_WALKS : 6);
+    const uint32_t accesses = 2 * count + below(&generator, seed % 3 == 0 ? 3000 : 400);
+    const int64_t line = line_size;
+    Walk walks[EVENT_MAX_WALKS];
+    for (uint32_t i = 0; i < count; i++) {
+        const int64_t size = MIN(line, 1 << below(&generator, 4));
+        const int64_t strides[] = {size,     size,        size,      0,       -size,
+                                   3 * size, line + size, 16 * line, seed % 7};
+        const uint64_t address =
+            (UINT64_C(1) << 30) + (below(&generator, 4) << 19) + below(&generator, generator.span);
+        const Walk like = i > 0 ? walks[below(&generator, i)] : (Walk){0};
+        const uint32_t reference = below(&generator, STREAM_REFERENCES);
+        walks[i] =
+            i > 0 && below(&generator, 2)
+                ? (Walk){event_make(EVENT_ACCESS, reference,
+                                    walk_access(like, below(&generator, 3)).address,
+                                    event_size(like.first)),
+                         like.stride}
+                : (Walk){event_make(EVENT_ACCESS, reference, address & -(uint64_t)size,
+                                    (uint64_t)size),
+                         strides[below(&generator, G_N_ELEMENTS(strides) - (seed % 4 != 0))]};
+    }
+    emit(&generator, EVENT_PAUSE, count, 0, accesses);
+    for (uint32_t i = 0; i < accesses; i++)
+        emit(&generator, EVENT_ACCESS, event_id(walks[i % count].first),
+             walks[i % count].first.address + (uint64_t)(i / count * walks[i % count].stride),
+             event_size(walks[i % count].first));
+}
+
+/* Returns how many events the loop stands for, with its pause. */
+static uint32_t feed_loop(Engine *engine, EngineThread *thread, const Event *pause)
+{
+    Walk walks[EVENT_MAX_WALKS];
+    const uint32_t count = event_id(*pause);
+    for (uint32_t i = 0; i < count; i++)
+        walks[i] =
+            (Walk){pause[1 + i], (int64_t)(pause[1 + count + i].address - pause[1 + i].address)};
+    engine_feed_loop(engine, thread, (EventLoop){walks, count, event_size(*pause)});
+    return 1 + (uint32_t)event_size(*pause);
+}
+
 static Catalog *make_catalog(void)
 {
     Catalog *catalog = catalog_new();
@@ -141,7 +186,10 @@ Report *stream_feed(const GArray *events, Feeding feeding)
     EngineThread *thread = engine_start_process(engine);
     for (uint32_t done = 0, batches = 1, batch = 1; done < events->len; done += batch, batches++) {
         batch = MIN(1 + done % 1009, events->len - done);
-        engine_feed(engine, thread, &g_array_index(events, Event, done), batch);
+        const Event *next = &g_array_index(events, Event, done);
+        batch = event_kind(*next) == EVENT_PAUSE
+                    ? feed_loop(engine, thread, next)
+                    : (uint32_t)engine_feed(engine, thread, next, batch);
         if (feeding.cuts > 0 && batches % feeding.cuts == 0)
             engine_end_thread(engine, engine_start_process(engine));
     }

@@ -13,6 +13,11 @@ enum { STREAM_REFERENCES = 12, STREAM_FUNCTIONS = 4, STREAM_SCOPES = 10, STREAM_
  * over about that many lines. */
 GArray *stream_random(uint32_t seed, uint32_t length, uint32_t line_size, uint32_t lines);
 
+/* Adds a loop of several walks with all kinds of strides, which may meet or crowd a set. An
+ * EVENT_PAUSE before it gives the number of its walks as the id, and that of its accesses as the
+ * size: stream_feed hands it to the engine whole. */
+void stream_add_loop(GArray *events, uint32_t seed, uint32_t line_size);
+
 /* How to feed a stream. */
 typedef struct {
     EngineConfig config; /* without the counts of ids */

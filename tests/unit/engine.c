@@ -204,6 +204,20 @@ TEST(agrees_with_a_plain_list_on_many_lines)
     check_report(events, (Geometry){12288, 3, 8}, true, EVENT_NO_ID);
 }
 
+TEST(takes_a_whole_loop_as_it_takes_its_accesses)
+{
+    static const Geometry caches[] = {{4096, 8, 64}, {32768, 8, 64}, {3072, 12, 64},
+                                      {1024, 1, 32}, {960, 3, 64},   {4096, 64, 64},
+                                      {256, 4, 4},   {8192, 4, 128}};
+    for (uint32_t i = 0; i < G_N_ELEMENTS(caches); i++) {
+        g_autoptr(GArray) events = stream_random(i, 5000, caches[i].line_size, 100);
+        /* Some come twice, so that their periods are known. */
+        for (uint32_t loop = 0; loop < 130; loop++)
+            stream_add_loop(events, 1000 * i + loop - loop % 10 / 9, caches[i].line_size);
+        check_report(events, caches[i], i % 2, EVENT_NO_ID);
+    }
+}
+
 TEST(counts_only_during_the_watched_function)
 {
     for (uint32_t watched = 0; watched < STREAM_FUNCTIONS; watched++) {
@@ -294,6 +308,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(agrees_with_a_plain_list_in_odd_geometries),
         cmocka_unit_test(agrees_with_a_plain_list_on_many_lines),
+        cmocka_unit_test(takes_a_whole_loop_as_it_takes_its_accesses),
         cmocka_unit_test(counts_only_during_the_watched_function),
         cmocka_unit_test(keeps_the_stream_on_both_sides_of_its_limit),
         cmocka_unit_test(ranks_for_doubled_and_halved_caches_exactly),

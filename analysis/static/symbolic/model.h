@@ -2,7 +2,7 @@
  * counters. It is all that execution hands to enumeration and to sampling. */
 #pragma once
 
-#include "engine/event.h"
+#include "engine/walks.h"
 #include "static/symbolic/expr.h"
 
 /* One call or one loop of the program, as it is active around some events. */
@@ -41,10 +41,11 @@ static inline bool event_kind_accesses(EventKind kind)
     return kind == EVENT_ACCESS || kind == EVENT_COPY_FROM || kind == EVENT_COPY_TO;
 }
 
-/* Takes events one by one, and returns false when it wants no more. */
+/* Takes events, one by one or as loops, and returns false when it wants no more. */
 typedef struct EventSink EventSink;
 struct EventSink {
     bool (*take)(EventSink *sink, Event event);
+    bool (*take_loop)(EventSink *sink, EventLoop loop);
 };
 
 /* Gives the sink a node's events, in order. Returns false if it stopped that. */
