@@ -51,6 +51,11 @@ static BlockPage *need_page(Blocks *blocks, Memory *memory, uint64_t key)
 /* How many of the page's blocks start at or before `address`. */
 static size_t count_up_to(const BlockPage *page, uint64_t address)
 {
+    if (page->spacing != 0) {
+        const size_t count =
+            address < page->first.start ? 0 : (address - page->first.start) / page->spacing + 1;
+        return count < page->count ? count : page->count;
+    }
     size_t low = 0;
     for (size_t left = page->count; left > 0;) {
         const size_t half = left / 2;
@@ -60,24 +65,37 @@ static size_t count_up_to(const BlockPage *page, uint64_t address)
     return low;
 }
 
-/* The page's last block that overlaps the range, or NULL. */
-static const Block *find_overlap(const BlockPage *page, uint64_t first, uint64_t last)
+/* The page's last block that overlaps the range, or an empty one. */
+static Block find_overlap(const BlockPage *page, uint64_t first, uint64_t last)
 {
     const size_t count = page ? count_up_to(page, last) : 0;
-    return count > 0 && last_byte(page->items[count - 1]) >= first ? &page->items[count - 1] : NULL;
+    if (count == 0)
+        return (Block){0};
+    const Block block =
+        page->spacing != 0
+            ? (Block){page->first.start + (count - 1) * page->spacing, page->first.size_and_object}
+            : page->items[count - 1];
+    return last_byte(block) >= first ? block : (Block){0};
 }
 
 Block blocks_find(const Blocks *blocks, uint64_t address)
 {
-    for (uint32_t level = BLOCKS_LEVELS; level-- > 0;) {
+    for (uint32_t level = 0; level < BLOCKS_LEVELS; level++) {
         if (blocks->filed[level] == 0)
             continue;
-        const BlockPage *page = find_page(blocks, page_key(level, address));
-        const Block *block = find_overlap(page, address, address);
-        if (block)
-            return *block;
+        const Block block =
+            find_overlap(find_page(blocks, page_key(level, address)), address, address);
+        if (block_size(block) > 0)
+            return block;
     }
     return (Block){address, EVENT_NO_ID};
+}
+
+bool blocks_have_twin(const Blocks *blocks, Block block, uint64_t start)
+{
+    const Block other =
+        find_overlap(find_page(blocks, page_key(level_of(block), start)), start, start);
+    return other.start == start && other.size_and_object == block.size_and_object;
 }
 
 void blocks_remove(Blocks *blocks, Block block)
@@ -88,6 +106,7 @@ void blocks_remove(Blocks *blocks, Block block)
         BlockPage *page = find_page(blocks, key);
         const size_t after = count_up_to(page, block.start);
         memmove(&page->items[after - 1], &page->items[after], (page->count - after) * sizeof block);
+        page->spacing = after == page->count ? page->spacing : 0;
         page->count--;
     }
     blocks->filed[level]--;
@@ -96,9 +115,9 @@ void blocks_remove(Blocks *blocks, Block block)
 
 static void evict_from_page(Blocks *blocks, const BlockPage *page, Block block)
 {
-    const Block *overlap = NULL;
-    while ((overlap = find_overlap(page, block.start, last_byte(block))))
-        blocks_remove(blocks, *overlap);
+    for (Block overlap;
+         block_size(overlap = find_overlap(page, block.start, last_byte(block))) > 0;)
+        blocks_remove(blocks, overlap);
 }
 
 static void evict_overlaps(Blocks *blocks, Block block)
@@ -124,6 +143,11 @@ static void insert(BlockPage *page, Memory *memory, Block block)
     const size_t place = count_up_to(page, block.start);
     memmove(&page->items[place + 1], &page->items[place], (page->count - place) * sizeof block);
     page->items[place] = block;
+    page->first = page->items[0];
+    const uint64_t gap = place > 0 ? block.start - page->items[place - 1].start : 0;
+    const bool is_next =
+        place == page->count && block.size_and_object == page->first.size_and_object;
+    page->spacing = is_next && (place == 1 || gap == page->spacing) ? gap : 0;
     page->count++;
 }
 

@@ -7,6 +7,8 @@
 
 #include "engine/tally.h"
 
+#include <stdbool.h>
+
 enum { BLOCKS_LEVELS = 5 };
 
 typedef struct {
@@ -18,6 +20,9 @@ typedef struct {
     Block *items;
     size_t count;
     size_t capacity;
+    /* If all its blocks are alike and lie this far apart, as malloc's often do; else 0. */
+    uint64_t spacing;
+    Block first;
 } BlockPage;
 
 typedef struct {
@@ -53,6 +58,9 @@ void blocks_add(Blocks *blocks, Memory *memory, uint64_t start, uint64_t size, u
 
 /* Returns the block that holds `address`, or an empty one whose object is EVENT_NO_ID. */
 Block blocks_find(const Blocks *blocks, uint64_t address);
+
+/* Whether a block with the same size and object as a known one starts at that address. */
+bool blocks_have_twin(const Blocks *blocks, Block block, uint64_t start);
 
 /* Removes a block that blocks_find returned. */
 void blocks_remove(Blocks *blocks, Block block);

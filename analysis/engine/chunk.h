@@ -58,12 +58,22 @@ typedef struct {
     uint32_t position;
 } Mark;
 
+/* Where in its line a stay begins. It only serves as evidence, so its low bits are enough. */
+enum { ENTRY_BITS = 10 };
+
+static inline uint32_t entry_of(uint64_t address, uint32_t line_size)
+{
+    return (uint32_t)address & (line_size - 1) & ((1U << ENTRY_BITS) - 1);
+}
+
 /* A line that the chunk touches. They are listed from 1, in the order of their first touches. */
 typedef struct {
     uint64_t number;
-    uint32_t reference; /* of its last access */
-    uint16_t time;      /* of its last access */
-    uint16_t rank;      /* from 1, in the order of last accesses */
+    uint32_t reference : EVENT_ID_BITS; /* of its last access */
+    uint32_t entry : ENTRY_BITS;        /* of its last note that is first or long */
+    uint32_t returns : 1;               /* that note is not the first */
+    uint16_t time;                      /* of its last access */
+    uint16_t rank;                      /* from 1, in the order of last accesses */
 } ChunkLine;
 
 enum {

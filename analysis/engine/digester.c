@@ -76,12 +76,18 @@ void digest_end(Digester *digester)
     for (uint32_t line = 1; line <= count; line++) {
         const uint16_t time = lines->times[line];
         const uint32_t rank = times_rank(&digester->times, time);
-        chunk->lines[line] =
-            (ChunkLine){lines->numbers[line], lines->references[line], time, (uint16_t)rank};
+        Note *stay = &chunk->notes[lines->stays[line]];
+        chunk->lines[line] = (ChunkLine){
+            lines->numbers[line],
+            lines->references[line] & EVENT_NO_ID,
+            entry_of(stay->access.address, digester->geometry.line_size) % (1U << ENTRY_BITS),
+            !(stay->flags & NOTE_IS_FIRST),
+            time,
+            (uint16_t)rank};
         lines->times[line] = digester->buckets[bucket_of(lines->numbers[line])] = 0;
         end_stay(digester, line, (Variant){0});
         if (count - rank < digester->cache_lines)
-            chunk->notes[lines->stays[line]].flags |= NOTE_STAYS;
+            stay->flags |= NOTE_STAYS;
         if (digester->slots[lines->slots[line]] != time)
             continue;
         digester->slots[lines->slots[line]] = 0;

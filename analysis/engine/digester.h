@@ -24,7 +24,7 @@ enum {
     BATCH = 256,
     /* Keeps arrays from lying a multiple of 4 KiB apart, which processors take for a dependence. */
     SKEW = 40,
-    KNOWN_PERIODS = 32,
+    KNOWN_PERIODS = 128,
 };
 
 /* What the passes hand on. An access's place is its time modulo BATCH. */

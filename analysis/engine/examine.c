@@ -18,7 +18,8 @@ static Witness *take_place(Merger *merger)
 {
     Locality *locality = &merger->locality;
     const uint64_t spacing = merger->witnessed / WITNESS_COUNT;
-    merger->next_witness += spacing > 0 ? 1 + draw_below(merger, 2 * spacing) : 1;
+    merger->to_next_witness = spacing > 0 ? draw_below(merger, 2 * spacing) : 0;
+    merger->witnessed += merger->to_next_witness + 1;
     return &locality->witnesses[locality->witness_count < WITNESS_COUNT
                                     ? locality->witness_count++
                                     : draw_below(merger, WITNESS_COUNT)];
@@ -60,22 +61,23 @@ void examine(Merger *merger, const Cache *cache, const Resolved *resolved)
     const uint64_t address = resolved->access.address;
     const uint32_t reuse = event_id(resolved->access);
     Witness *witness = take_place(merger);
-    *witness = (Witness){.use = resolved->use,
-                         .reuse = reuse,
-                         .object = block_object(resolved->block),
-                         .block_size = block_size(resolved->block),
-                         .size = access_size(resolved->access),
-                         .distance = resolved->distance,
-                         .is_conflict = resolved->outcome == OUTCOME_CONFLICT,
-                         .stride = find_stride(&merger->trails[reuse], address, line_size),
-                         .shift = (int32_t)(address % line_size) - (int32_t)resolved->line->entry,
-                         .rival = EVENT_NO_ID};
+    *witness =
+        (Witness){.use = resolved->use,
+                  .reuse = reuse,
+                  .object = block_object(resolved->block),
+                  .block_size = block_size(resolved->block),
+                  .size = access_size(resolved->access),
+                  .distance = resolved->distance,
+                  .is_conflict = resolved->outcome == OUTCOME_CONFLICT,
+                  .stride = find_stride(&merger->trails[reuse], address, line_size),
+                  .shift = (int32_t)entry_of(address, line_size) - (int32_t)resolved->origin->entry,
+                  .rival = EVENT_NO_ID};
     list_scopes(&cache->scopes, resolved->use_time, witness);
     if (!witness->is_conflict) {
         fetches_tell(&cache->fetches, resolved->use_time, witness);
         return;
     }
-    const uint64_t set = sets_index(&cache->history.sets, resolved->line->number);
+    const uint64_t set = sets_index(&cache->history.sets, address / line_size);
     const uint64_t own = address & -(uint64_t)line_size;
     const uint64_t other = cache->last_misses[set] & -(uint64_t)line_size;
     const Block rival = blocks_find(&cache->space->blocks, cache->last_misses[set]);

@@ -10,10 +10,10 @@ typedef struct {
     uint32_t use;
     uint32_t distance; /* or ORIGIN_COLD */
     Outcome outcome;
-    Line *line;
+    Origin *origin;
     Block block;
 } Resolved;
 
-/* Call it when the merger's count has reached its `next_witness`, before the access has left any
+/* Call it when the merger has no more to pass over, before the access has left any
  * trace in the merger, the cache or the line. */
 void examine(Merger *merger, const Cache *cache, const Resolved *resolved);

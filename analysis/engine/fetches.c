@@ -10,7 +10,6 @@ void fetches_add(Fetches *fetches, uint64_t cache_lines, Fetch fetch)
     const uint32_t top = (uint32_t)__builtin_clzll(fetches->phase | UINT64_C(1) << 32) / 2;
     for (uint32_t level = 0; level <= top; level++)
         fetches->kept[level][fetches->counts[level]++ % FETCHES_KEPT] = fetch;
-    fetches->skipped = 0;
     fetches->to_skip = (uint32_t)(fetches->phase >> 16) * (2 * cache_lines / PICKS) >> 32;
 }
 

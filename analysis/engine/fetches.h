@@ -15,7 +15,7 @@ typedef struct {
 } Fetch;
 
 typedef struct {
-    uint64_t skipped, to_skip;
+    uint64_t to_skip;
     uint64_t phase; /* steps by the golden ratio, which keeps in step with no loop */
     uint64_t counts[FETCHES_LEVELS];
     Fetch kept[FETCHES_LEVELS][FETCHES_KEPT];

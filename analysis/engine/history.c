@@ -9,6 +9,7 @@ enum { AHEAD = 12 };
 void history_init(History *history, Memory *memory, Geometry geometry, uint32_t horizon)
 {
     history->now = 1;
+    history->cache_lines = geometry_lines(geometry);
     history->horizon = horizon;
     history->sets = (Sets){NULL, geometry_sets(geometry), geometry.ways};
     if (history->sets.count > 1)
@@ -51,6 +52,7 @@ static ALWAYS_INLINE void resolve(History *history, const Chunk *chunk, Origin *
     RecencyCursor cursor = {0};
     recency_move(&recency, &cursor, 0);
     const uint32_t count = chunk->line_count;
+    const uint64_t cache_lines = history->cache_lines;
     const uint64_t start = history->now - CHUNK_FIRST_TIME;
     for (uint32_t i = 1; i <= count; i++) {
         const ChunkLine *touched = &chunk->lines[i];
@@ -60,12 +62,15 @@ static ALWAYS_INLINE void resolve(History *history, const Chunk *chunk, Origin *
         }
         const uint32_t index = lines_need(&lines, touched->number);
         Line *line = &lines.items[index];
-        origins[i] = (Origin){line->last_access, index, ORIGIN_COLD};
+        Origin origin = {line->last_access, index, line->entry, line->stay, ORIGIN_COLD};
         /* The lines before it in the chunk have given up their stamps, and so count only once. */
         if (line->stamp != 0)
-            origins[i].distance = recency_retire(&recency, &cursor, line->stamp) + i - 1;
-        else if (history->horizon > 0)
+            origin.distance = recency_retire(&recency, &cursor, line->stamp) + i - 1;
+        origins[i] = origin;
+        if (UNLIKELY(line->stamp == 0 && history->horizon > 0))
             recall(history, touched->number, &origins[i]);
+        line->entry =
+            touched->returns || origins[i].distance >= cache_lines ? touched->entry : origin.entry;
         line->stamp = recency.latest + touched->rank;
         line->last_access = line_access(touched->reference, start + touched->time);
     }

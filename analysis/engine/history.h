@@ -13,6 +13,8 @@
 typedef struct {
     uint64_t last_access; /* as in Line */
     uint32_t index;       /* in the history's lines */
+    uint32_t entry;       /* as in Line; the merge keeps it up to date */
+    uint32_t stay;        /* likewise, but it is not kept up to date */
     uint32_t distance;    /* of its first access in the chunk, or ORIGIN_COLD */
 } Origin;
 
@@ -23,6 +25,7 @@ typedef struct {
     Recency recency;
     Sets sets;    /* without slots if there is only one, since the distance then tells the hit */
     uint64_t now; /* the time of the chunk's first access; the thread's very first is 1 */
+    uint64_t cache_lines;
     uint32_t horizon; /* lines from this distance on may be forgotten; 0 for none */
     Forgotten forgotten;
     uint64_t recalled; /* accesses to forgotten lines */

@@ -3,13 +3,13 @@
 
 #include <stdlib.h>
 
-void coverage_add(Coverage *coverage, uint32_t offset, uint32_t length)
+void coverage_add(Coverage *coverage, uint32_t offset, uint32_t length, uint64_t count)
 {
     const uint32_t start = offset % coverage->size;
     const uint32_t end = start + length;
-    coverage->edges[start]++;
-    coverage->edges[0] += end / coverage->size;
-    coverage->edges[end % coverage->size]--;
+    coverage->edges[start] += count;
+    coverage->edges[0] += end / coverage->size * count;
+    coverage->edges[end % coverage->size] -= count;
 }
 
 uint64_t coverage_sum(const Coverage *coverage, uint32_t offset, uint32_t length)

@@ -24,8 +24,8 @@ typedef struct {
     size_t capacity;
 } Layouts;
 
-/* Counts `length` bytes from `offset` on, in an array of the struct. */
-void coverage_add(Coverage *coverage, uint32_t offset, uint32_t length);
+/* Counts `length` bytes from `offset` on, in an array of the struct, that many times. */
+void coverage_add(Coverage *coverage, uint32_t offset, uint32_t length, uint64_t count);
 
 /* The sum of the counts of the struct's bytes from `offset` to `offset + length`. */
 uint64_t coverage_sum(const Coverage *coverage, uint32_t offset, uint32_t length);

@@ -75,147 +75,168 @@ static ALWAYS_INLINE void apply_mark(Merger *merger, Cache *cache, const Mark *m
         apply_to_blocks(merger, cache->space, event);
 }
 
+/* What the loop over the notes keeps at hand. */
+typedef struct {
+    Merger *merger;
+    Cache *cache;
+    uint64_t start; /* the thread's time at the chunk's time 0 */
+    uint32_t cache_lines;
+    uint32_t line_size, line_bits, mask_words;
+    bool has_steps;
+} Pass;
+
 static ALWAYS_INLINE Block find_block(Cache *cache, Access access)
 {
     const Blocks *blocks = &cache->space->blocks;
     RecentBlock *recent = &cache->recent_blocks[event_id(access) % RECENT_BLOCKS];
-    if (recent->removals != blocks->removals ||
-        access.address - recent->block.start >= block_size(recent->block))
+    if (UNLIKELY(recent->removals != blocks->removals ||
+                 access.address - recent->block.start >= block_size(recent->block)))
         *recent = (RecentBlock){blocks_find(blocks, access.address), blocks->removals};
     return recent->block;
 }
 
-static ALWAYS_INLINE Resolved resolve_note(const Merger *merger, Cache *cache, const Note *note)
+static NEVER_INLINE bool first_access_misses(const Merger *merger, Cache *cache, const Note *note)
 {
-    History *history = &cache->history;
     const Origin *origin = &merger->origins[note->line];
-    const uint64_t start = history->now - CHUNK_FIRST_TIME;
+    return cache->history.sets.slots
+               ? !sets_touch(&cache->history.sets,
+                             note->access.address >>
+                                 __builtin_ctz(merger->locality.geometry.line_size),
+                             origin->index)
+               : origin->distance >= merger->cache_lines;
+}
+
+static ALWAYS_INLINE Resolved resolve_note(Pass pass, const Note *note, bool misses)
+{
     Resolved resolved = {.access = note->access,
-                         .time = start + note->time,
-                         .line = &history->lines.items[origin->index]};
-    bool misses = note->flags & NOTE_MISSES;
+                         .time = pass.start + note->time,
+                         .origin = &pass.merger->origins[note->line]};
     if (note->flags & NOTE_IS_FIRST) {
-        resolved.distance = origin->distance;
-        resolved.use = line_access_reference(origin->last_access);
-        resolved.use_time = line_access_time(origin->last_access, history->now);
-        misses = misses || (history->sets.slots
-                                ? !sets_touch(&history->sets, resolved.line->number, origin->index)
-                                : resolved.distance >= merger->cache_lines);
+        resolved.distance = resolved.origin->distance;
+        resolved.use = line_access_reference(resolved.origin->last_access);
+        resolved.use_time = line_access_time(resolved.origin->last_access, resolved.time);
     } else {
         resolved.use = note->use;
-        resolved.use_time = start + note->use_time;
+        resolved.use_time = pass.start + note->use_time;
         resolved.distance = note->distance;
     }
-    /* The outcomes' numbers save three branches. */
-    resolved.outcome =
-        (Outcome)(misses * (OUTCOME_CONFLICT - (resolved.distance >= merger->cache_lines) -
-                            (resolved.distance == ORIGIN_COLD)));
+    resolved.outcome = !misses                                 ? OUTCOME_HIT
+                       : resolved.distance == ORIGIN_COLD      ? OUTCOME_COLD
+                       : resolved.distance >= pass.cache_lines ? OUTCOME_CAPACITY
+                                                               : OUTCOME_CONFLICT;
     return resolved;
 }
 
-static NEVER_INLINE void place_record(Merger *merger, const Cache *cache, Access access,
-                                      Block block, Stay *stay)
+static void place_record(Merger *merger, const Cache *cache, Access access, Block block, Stay *stay)
 {
-    const FieldAccess *field = &merger->trails[event_id(access)].field;
+    Trail *trail = &merger->trails[event_id(access)];
+    const FieldAccess *field = &trail->field;
     const RecordAccess record = {access.address,
                                  field->offset == FIELD_OFFSET_VARIES
                                      ? cache->record_start
                                      : access.address - access_behind(access) - field->offset,
                                  field->record_size, block};
-    if (access_behind(access) < ACCESS_FAR_BEHIND &&
-        records_place(&cache->space->blocks, merger->locality.geometry.line_size, &record, stay))
-        stay->layout = layouts_need(&merger->locality.layouts, &merger->memory, block_object(block),
-                                    field->record, field->record_size);
+    if (access_behind(access) == ACCESS_FAR_BEHIND ||
+        !records_place(&cache->space->blocks, merger->locality.geometry.line_size, &record, stay))
+        return;
+    Layouts *layouts = &merger->locality.layouts;
+    if (trail->layout >= layouts->count ||
+        layouts->items[trail->layout].object != block_object(block) ||
+        layouts->items[trail->layout].record != field->record)
+        trail->layout = layouts_need(layouts, &merger->memory, block_object(block), field->record,
+                                     field->record_size);
+    stay->layout = trail->layout;
 }
 
 /* For a stay that outlasts the chunk, or has a struct to credit. */
-static NEVER_INLINE void keep_stay(Merger *merger, Cache *cache, const Resolved *resolved,
-                                   const uint64_t *mask, bool is_open)
+static NEVER_INLINE void keep_stay(Merger *merger, Cache *cache, const Note *note, uint64_t pair,
+                                   const uint64_t *mask)
 {
-    const uint32_t reference = event_id(resolved->access);
-    Stay stay = {.pair = resolved->distance == ORIGIN_COLD ? STAY_NO_PAIR
-                                                           : tally_key(resolved->use, reference, 0),
-                 .line = (uint32_t)(resolved->line - cache->history.lines.items),
-                 .layout = STAY_NO_LAYOUT};
-    if (merger->trails[reference].field.record_size != 0)
-        place_record(merger, cache, resolved->access, resolved->block, &stay);
-    if (is_open)
-        resolved->line->stay = stays_begin(&cache->stays, &merger->memory, stay, mask);
+    Stay stay = {.pair = pair, .line = merger->origins[note->line].index, .layout = STAY_NO_LAYOUT};
+    if (merger->trails[event_id(note->access)].field.record_size != 0)
+        place_record(merger, cache, note->access, find_block(cache, note->access), &stay);
+    if (note->flags & NOTE_STAYS)
+        cache->history.lines.items[stay.line].stay =
+            stays_begin(&cache->stays, &merger->memory, stay, mask);
     else if (stay.layout != STAY_NO_LAYOUT)
-        stay_credit_layout(&stay, mask, &merger->locality.layouts.items[stay.layout]);
+        credits_add(&merger->credits, &merger->locality.layouts, &stay, mask, cache->stays.words);
 }
 
 /* Returns the bytes used in the stay if the chunk has seen it to its end, and else 0. */
-static ALWAYS_INLINE uint32_t begin_stay(Merger *merger, Cache *cache, const Chunk *chunk,
-                                         uint32_t index, const Resolved *resolved)
+static ALWAYS_INLINE uint32_t begin_stay(Pass pass, const Note *note, const uint64_t *mask,
+                                         const Resolved *resolved)
 {
     const uint32_t reference = event_id(resolved->access);
-    const uint64_t *mask = &chunk->masks[(size_t)index * cache->stays.words];
-    const bool is_open = chunk->notes[index].flags & NOTE_STAYS;
-    if (is_open || merger->trails[reference].field.record_size != 0) {
-        const Resolved escaping = *resolved;
-        keep_stay(merger, cache, &escaping, mask, is_open);
-    }
-    resolved->line->entry =
-        (uint32_t)resolved->access.address & (merger->locality.geometry.line_size - 1);
-    if (UNLIKELY(cache->fetches.skipped++ == cache->fetches.to_skip))
-        fetches_add(&cache->fetches, merger->cache_lines,
-                    (Fetch){resolved->time,
-                            resolved->distance == ORIGIN_COLD ? 0 : resolved->use_time, reference,
+    const bool is_cold = resolved->distance == ORIGIN_COLD;
+    Fetches *fetches = &pass.cache->fetches;
+    if (UNLIKELY(note->flags & NOTE_STAYS || pass.merger->trails[reference].field.record_size != 0))
+        keep_stay(pass.merger, pass.cache, note,
+                  is_cold ? STAY_NO_PAIR : tally_key(resolved->use, reference, 0), mask);
+    resolved->origin->entry = entry_of(resolved->access.address, pass.line_size);
+    if (UNLIKELY(fetches->to_skip-- == 0))
+        fetches_add(fetches, pass.cache_lines,
+                    (Fetch){resolved->time, is_cold ? 0 : resolved->use_time, reference,
                             block_object(resolved->block)});
-    return is_open ? 0 : mask_count(mask, cache->stays.words);
+    return note->flags & NOTE_STAYS ? 0 : mask_count(mask, pass.mask_words);
 }
 
-static void add_step(Locality *locality, const Resolved *resolved)
+static void add_step(Locality *locality, const Resolved *resolved, Block block)
 {
     locality->steps[locality->step_count++] =
         (Step){.address = resolved->access.address,
-               .offset = resolved->access.address - resolved->block.start,
+               .offset = resolved->access.address - block.start,
                .size = access_size(resolved->access),
                .reference = event_id(resolved->access),
-               .object = block_object(resolved->block),
+               .object = block_object(block),
                .distance = resolved->distance == ORIGIN_COLD ? 0 : resolved->distance,
                .outcome = resolved->outcome};
 }
 
-static ALWAYS_INLINE Outcome merge_note(Merger *merger, Cache *cache, const Chunk *chunk,
-                                        uint32_t index)
+static NEVER_INLINE void take_witness(Merger *merger, Cache *cache, const Note *note, bool misses)
 {
-    const Note *note = &chunk->notes[index];
+    Resolved resolved = resolve_note((Pass){.merger = merger,
+                                            .start = cache->history.now - CHUNK_FIRST_TIME,
+                                            .cache_lines = (uint32_t)merger->cache_lines},
+                                     note, misses);
+    resolved.block = find_block(cache, note->access);
+    examine(merger, cache, &resolved);
+}
+
+static ALWAYS_INLINE Outcome merge_note(Pass pass, const Note *note, const uint64_t *mask,
+                                        bool is_step)
+{
+    Merger *const merger = pass.merger;
+    Cache *const cache = pass.cache;
+    const bool misses = LIKELY(note->flags & NOTE_MISSES) ||
+                        (note->flags & NOTE_IS_FIRST && first_access_misses(merger, cache, note));
     const uint32_t reference = event_id(note->access);
-    Resolved resolved = resolve_note(merger, cache, note);
-    const bool begins_stay = resolved.distance >= merger->cache_lines;
+    Resolved resolved = resolve_note(pass, note, misses);
+    const bool begins_stay = resolved.distance >= pass.cache_lines;
     const bool is_cold = resolved.distance == ORIGIN_COLD;
     uint64_t traits = resolved.outcome | (note->flags & NOTE_IS_FIRST ? CASE_IS_FIRST : 0);
     uint32_t carrier = 0;
     uint32_t bytes = 0;
-    if (UNLIKELY(index < chunk->step_count)) {
-        Resolved step = resolved;
-        step.block = find_block(cache, resolved.access);
-        add_step(&merger->locality, &step);
-    }
-    if (begins_stay || resolved.outcome != OUTCOME_HIT) {
-        resolved.block = find_block(cache, resolved.access);
-        if (!is_cold) {
+    if (is_step)
+        add_step(&merger->locality, &resolved, find_block(cache, note->access));
+    if (LIKELY(begins_stay || misses)) {
+        resolved.block = find_block(cache, note->access);
+        if (LIKELY(!is_cold)) {
             carrier =
                 scopes_id_at(&cache->scopes, scopes_depth_at(&cache->scopes, resolved.use_time));
-            if (UNLIKELY(merger->witnessed++ == merger->next_witness)) {
-                const Resolved escaping = resolved;
-                examine(merger, cache, &escaping);
-            }
+            if (UNLIKELY(merger->to_next_witness-- == 0))
+                take_witness(merger, cache, note, misses);
         }
         Trail *trail = &merger->trails[reference];
         trail->addresses[1] = trail->addresses[0];
-        trail->addresses[0] = resolved.access.address;
-        cache->last_misses[sets_index(&cache->history.sets, resolved.line->number)] =
-            resolved.access.address;
+        trail->addresses[0] = note->access.address;
+        cache->last_misses[sets_index(
+            &cache->history.sets, note->access.address >> pass.line_bits)] = note->access.address;
     }
-    if (begins_stay) {
-        bytes = begin_stay(merger, cache, chunk, index, &resolved);
+    if (LIKELY(begins_stay)) {
+        bytes = begin_stay(pass, note, mask, &resolved);
         traits |= is_cold ? 0 : CASE_IS_LONG | (bytes > 0 ? CASE_IS_CLOSED : 0);
     } else if (note->flags & NOTE_IS_FIRST) {
-        stays_continue(&cache->stays, resolved.line->stay,
-                       &chunk->masks[(size_t)index * cache->stays.words]);
+        stays_continue(&cache->stays, resolved.origin->stay, mask);
     }
     cases_add(&merger->cases, &merger->memory, &merger->locality,
               tally_key(resolved.use, reference, carrier), traits, block_object(resolved.block),
@@ -223,34 +244,47 @@ static ALWAYS_INLINE Outcome merge_note(Merger *merger, Cache *cache, const Chun
     return resolved.outcome;
 }
 
-static ALWAYS_INLINE void merge_notes(Merger *merger, Cache *cache, const Chunk *chunk)
+static ALWAYS_INLINE void merge_notes(Pass pass, const Chunk *chunk)
 {
-    Timeline *timeline = &merger->locality.timeline;
+    Timeline *timeline = &pass.merger->locality.timeline;
     const Mark *mark = chunk->marks;
     const Mark *const marks_end = mark + chunk->mark_count;
     const uint32_t *const references = chunk->references + CHUNK_FIRST_TIME;
+    const Note *const notes = chunk->notes;
+    const uint64_t *const masks = chunk->masks;
     uint32_t timed = 0;
-    for (uint32_t index = 0; index < chunk->note_count; index++) {
-        const uint32_t position = (uint32_t)chunk->notes[index].time - CHUNK_FIRST_TIME;
+    for (size_t index = 0, count = chunk->note_count; index < count; index++) {
+        const uint32_t position = (uint32_t)notes[index].time - CHUNK_FIRST_TIME;
         for (; mark < marks_end && mark->position <= position; mark++)
-            apply_mark(merger, cache, mark);
-        const Outcome outcome = merge_note(merger, cache, chunk, index);
+            apply_mark(pass.merger, pass.cache, mark);
+        const Outcome outcome = merge_note(pass, &notes[index], &masks[index * pass.mask_words],
+                                           pass.has_steps && index < chunk->step_count);
         if (outcome == OUTCOME_HIT)
             continue;
-        timeline_add_hits(timeline, &references[timed], position - timed);
-        timeline_add_miss(timeline, event_id(chunk->notes[index].access), outcome);
+        timeline_add(timeline, &references[timed], position - timed, outcome);
         timed = position + 1;
     }
     for (; mark < marks_end; mark++)
-        apply_mark(merger, cache, mark);
+        apply_mark(pass.merger, pass.cache, mark);
     timeline_add_hits(timeline, &references[timed], chunk->access_count - timed);
-    if (chunk->access_count > 0)
-        timeline_note_last(timeline, references[chunk->access_count - 1]);
 }
 
-static FOR_AVX2 void merge_notes_with_avx2(Merger *merger, Cache *cache, const Chunk *chunk)
+static ALWAYS_INLINE Pass begin_pass(Merger *merger, Cache *cache, uint32_t line_size,
+                                     bool has_steps)
 {
-    merge_notes(merger, cache, chunk);
+    return (Pass){merger,
+                  cache,
+                  cache->history.now - CHUNK_FIRST_TIME,
+                  (uint32_t)merger->cache_lines,
+                  line_size,
+                  (uint32_t)__builtin_ctz(line_size),
+                  (line_size + 63) / 64,
+                  has_steps};
+}
+
+static FOR_AVX2 void merge_usual_notes(Merger *merger, Cache *cache, const Chunk *chunk)
+{
+    merge_notes(begin_pass(merger, cache, 64, false), chunk);
 }
 
 static void close_old_stays(Merger *merger, Cache *cache)
@@ -269,10 +303,10 @@ void merge_chunk(Merger *merger, Cache *cache, const Chunk *chunk)
         grow_exact_histogram(merger, history->lines.end);
     count_inner_reuses(merger, chunk);
     count_first_distances(merger, chunk);
-    if (merger->has_avx2)
-        merge_notes_with_avx2(merger, cache, chunk);
+    if (merger->has_avx2 && locality->geometry.line_size == 64 && chunk->step_count == 0)
+        merge_usual_notes(merger, cache, chunk);
     else
-        merge_notes(merger, cache, chunk);
+        merge_notes(begin_pass(merger, cache, locality->geometry.line_size, true), chunk);
     history_advance(history, chunk, merger->origins);
     if (stays_are_crowded(&cache->stays) || history_is_crowded(history))
         close_old_stays(merger, cache);
@@ -284,6 +318,7 @@ void merge_end(Merger *merger, Cache *cache)
 {
     Locality *locality = &merger->locality;
     stays_sweep(&cache->stays, &merger->memory, &cache->history.lines, UINT32_MAX, locality);
+    credits_flush(&merger->credits, &locality->layouts);
     cases_flush(&merger->cases, &merger->memory, locality);
     locality->recalled += cache->history.recalled;
     locality->has_lost_lines |= cache->history.forgotten.has_lost;

@@ -4,6 +4,7 @@
 #include "engine/blocks.h"
 #include "engine/cases.h"
 #include "engine/config.h"
+#include "engine/credits.h"
 #include "engine/fetches.h"
 #include "engine/history.h"
 #include "engine/scopes.h"
@@ -37,6 +38,7 @@ typedef struct {
 /* What is kept for each reference. */
 typedef struct {
     FieldAccess field;
+    uint32_t layout;       /* the last that it has credited, if any */
     uint64_t addresses[2]; /* of its latest accesses that missed or were long, the last first */
 } Trail;
 
@@ -50,9 +52,10 @@ typedef struct {
     uint32_t reference_capacity;
     Origin *origins;
     Cases cases;
-    uint64_t witnessed;    /* the long reuses and conflict misses so far, */
-    uint64_t next_witness; /* and which of them is examined next */
-    uint64_t chance;       /* the state of a random generator */
+    Credits credits;
+    uint64_t witnessed;       /* the long reuses and conflict misses up to the next witness */
+    uint64_t to_next_witness; /* how many of them are still to be passed over */
+    uint64_t chance;          /* the state of a random generator */
 } Merger;
 
 /* All these jump to the merger's guard if memory runs out. What they initialize must be zeroed. */

@@ -4,35 +4,59 @@
 #include <string.h>
 
 /* A period of this many iterations wastes little on the lines that it shares with the next. */
-enum { WORD = 32, GOOD_ITERATIONS = 32, GOOD_ACCESSES = 256, PLACE_SHIFT = 8 };
+enum { WORD = 32, GOOD_ITERATIONS = 32, GOOD_ACCESSES = 256, LONGEST_ITERATIONS = 64 };
 
 static uint64_t magnitude(int64_t number)
 {
     return number < 0 ? -(uint64_t)number : (uint64_t)number;
 }
 
-/* The first walk that has the same stride. */
-static uint32_t find_like(const Walk *walks, uint32_t index)
+static bool may_meet(Walk a, Walk b, Geometry geometry, bool by_stride_alone)
 {
-    uint32_t like = 0;
-    while (walks[like].stride != walks[index].stride)
-        like++;
-    return like;
+    return a.stride == b.stride &&
+           (by_stride_alone ||
+            magnitude((int64_t)(a.first.address - b.first.address)) / LONGEST_ITERATIONS <=
+                magnitude(a.stride) + geometry.line_size / LONGEST_ITERATIONS + 1);
 }
 
+/* Gives each walk the first of its group, and returns the number of groups. */
+static uint32_t group_walks(uint8_t *groups, Geometry geometry, const Walk *walks, uint32_t count,
+                            bool by_stride_alone)
+{
+    uint32_t group_count = count;
+    for (uint32_t i = 0; i < count; i++) {
+        groups[i] = (uint8_t)i;
+        for (uint32_t j = 0; j < i; j++) {
+            if (groups[i] == groups[j] || !may_meet(walks[i], walks[j], geometry, by_stride_alone))
+                continue;
+            const uint8_t kept = groups[i] < groups[j] ? groups[i] : groups[j];
+            const uint8_t dropped = groups[i] ^ groups[j] ^ kept;
+            for (uint32_t k = 0; k <= i; k++)
+                groups[k] = groups[k] == dropped ? kept : groups[k];
+            group_count--;
+        }
+    }
+    return group_count;
+}
+
+/* Walks that lie far apart are taken separately, so that the period serves whatever their distance;
+ * unless there are so many that only their distances show that they leave each other room. */
 static uint64_t make_key(PeriodKey *key, Geometry geometry, const Walk *walks, uint32_t count)
 {
     const uint32_t line_bits = (uint32_t)__builtin_ctz(geometry.line_size);
+    uint8_t groups[EVENT_MAX_WALKS];
+    if (group_walks(groups, geometry, walks, count, false) > geometry.ways)
+        group_walks(groups, geometry, walks, count, true);
     uint64_t hash = count;
     key->walk_count = count;
     for (uint32_t i = 0; i < count; i++) {
         const uint64_t address = walks[i].first.address;
-        const uint64_t apart =
-            (address >> line_bits) - (walks[find_like(walks, i)].first.address >> line_bits);
-        key->walks[i].tag = walks[i].first.tag;
-        key->walks[i].stride = walks[i].stride;
-        key->walks[i].place = (address & (geometry.line_size - 1)) | apart << PLACE_SHIFT;
-        hash = (hash + key->walks[i].tag + key->walks[i].place) * GOLDEN_RATIO;
+        key->walks[i] =
+            (WalkKey){walks[i].first.tag, walks[i].stride,
+                      (address >> line_bits) - (walks[groups[i]].first.address >> line_bits),
+                      (uint32_t)address & (geometry.line_size - 1), groups[i]};
+        hash = (hash + key->walks[i].tag + (key->walks[i].apart << 8) + key->walks[i].offset) *
+               GOLDEN_RATIO;
         hash ^= hash >> 32;
     }
     return hash;
@@ -70,11 +94,11 @@ static void count_reuse(Period *period, InnerReuses reuse)
 
 typedef struct {
     uint64_t number;
-    uint32_t like; /* the first walk with the stride of those that touch it */
+    uint32_t group;
     uint32_t touch;
 } ListedLine;
 
-/* Each kind of walk may bring its fullest set together with those of the others. */
+/* Each group may bring its fullest set together with those of the others. */
 static bool crowds_a_set(Geometry geometry, const ListedLine *lines, uint32_t count)
 {
     const uint64_t sets = geometry_sets(geometry);
@@ -84,12 +108,12 @@ static bool crowds_a_set(Geometry geometry, const ListedLine *lines, uint32_t co
         uint32_t rivals = 1;
         for (uint32_t j = 0; j < i; j++) {
             const uint64_t apart = magnitude((int64_t)(lines[i].number - lines[j].number));
-            rivals += lines[j].like == lines[i].like &&
+            rivals += lines[j].group == lines[i].group &&
                       ((sets & (sets - 1)) == 0 ? apart & (sets - 1) : apart % sets) == 0;
         }
-        if (rivals > fullest[lines[i].like]) {
-            all += rivals - fullest[lines[i].like];
-            fullest[lines[i].like] = rivals;
+        if (rivals > fullest[lines[i].group]) {
+            all += rivals - fullest[lines[i].group];
+            fullest[lines[i].group] = rivals;
         }
     }
     return all > geometry.ways;
@@ -104,11 +128,11 @@ static bool work_out(Period *period, Geometry geometry, const Walk *walks, uint3
     for (uint32_t position = 0; position < period->accesses; position++) {
         const uint32_t walk = position % count;
         const Access access = walk_access(walks[walk], position / count);
-        ListedLine line = {access.address >> line_bits, find_like(walks, walk),
+        ListedLine line = {access.address >> line_bits, period->key.walks[walk].group,
                            period->touch_count};
         uint32_t place = period->touch_count;
         while (place > 0 &&
-               (lines[place - 1].number != line.number || lines[place - 1].like != line.like))
+               (lines[place - 1].number != line.number || lines[place - 1].group != line.group))
             place--;
         if (place == 0 && period->touch_count == PERIOD_MAX_TOUCHES)
             return false;

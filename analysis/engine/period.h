@@ -23,14 +23,18 @@ typedef struct {
     uint32_t distance, count;
 } InnerReuses;
 
+typedef struct {
+    uint64_t tag;
+    int64_t stride;
+    uint64_t apart;  /* in lines, from the first of its group */
+    uint32_t offset; /* in its line */
+    uint32_t group;  /* the first walk of those that are worked out together with it */
+} WalkKey;
+
 /* What a loop's periods depend on. */
 typedef struct {
     uint32_t walk_count;
-    struct {
-        uint64_t tag;
-        int64_t stride;
-        uint64_t place; /* its offset in the line, and how its line lies to those of its like */
-    } walks[EVENT_MAX_WALKS];
+    WalkKey walks[EVENT_MAX_WALKS];
 } PeriodKey;
 
 typedef struct {

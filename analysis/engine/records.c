@@ -11,12 +11,6 @@ static bool is_array_of(Block block, uint64_t record, uint64_t record_size)
            offset % record_size == 0 && block_size(block) % record_size == 0;
 }
 
-static bool is_twin_at(const Blocks *blocks, Block block, uint64_t start)
-{
-    const Block other = blocks_find(blocks, start);
-    return other.start == start && other.size_and_object == block.size_and_object;
-}
-
 bool records_place(const Blocks *blocks, uint64_t line_size, const RecordAccess *access, Stay *stay)
 {
     const Block block = access->block;
@@ -30,10 +24,10 @@ bool records_place(const Blocks *blocks, uint64_t line_size, const RecordAccess 
         end = first + block_size(block);
     } else if (block.start == first && block_size(block) == size) {
         spacing = block_spacing(size);
-        while (first - spacing + size > line && is_twin_at(blocks, block, first - spacing))
+        while (first - spacing + size > line && blocks_have_twin(blocks, block, first - spacing))
             first -= spacing;
         while (end - size + spacing < line + line_size &&
-               is_twin_at(blocks, block, end - size + spacing))
+               blocks_have_twin(blocks, block, end - size + spacing))
             end += spacing;
     }
     if (access->address < first || access->address >= end)

@@ -1,5 +1,7 @@
-/* Closes stays, and credits their bytes to pairs and struct layouts. */
+/* Closes stays, and credits their bytes to their pairs. */
 #include "engine/stays.h"
+
+#include "engine/credits.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -13,48 +15,6 @@ void stays_clear(Stays *stays)
 {
     free(stays->items);
     free(stays->masks);
-}
-
-/* The first byte from `byte` on whose bit is `touched`, or `end`. */
-static uint32_t find_byte(const uint64_t *mask, uint32_t byte, uint32_t end, bool touched)
-{
-    while (byte < end) {
-        const uint64_t rest = (touched ? mask[byte / 64] : ~mask[byte / 64]) >> byte % 64;
-        if (rest != 0) {
-            byte += (uint32_t)__builtin_ctzll(rest);
-            break;
-        }
-        byte += 64 - byte % 64;
-    }
-    return byte < end ? byte : end;
-}
-
-/* For bytes that all belong to structs. */
-static void credit_bytes(Layout *layout, uint32_t first, uint32_t end, uint32_t offset,
-                         const uint64_t *mask)
-{
-    coverage_add(&layout->fetched, offset, end - first);
-    uint32_t start = find_byte(mask, first, end, true);
-    while (start < end) {
-        const uint32_t stop = find_byte(mask, start, end, false);
-        coverage_add(&layout->used, offset + start - first, stop - start);
-        start = find_byte(mask, stop, end, true);
-    }
-}
-
-void stay_credit_layout(const Stay *stay, const uint64_t *mask, Layout *layout)
-{
-    const uint32_t size = layout->fetched.size;
-    if (stay->spacing == size) {
-        credit_bytes(layout, stay->first, stay->end, stay->offset, mask);
-        return;
-    }
-    for (uint32_t byte = stay->first, offset = stay->offset; byte < stay->end;
-         byte += stay->spacing - offset, offset = 0)
-        if (offset < size)
-            credit_bytes(layout, byte,
-                         byte + size - offset < stay->end ? byte + size - offset : stay->end,
-                         offset, mask);
 }
 
 uint32_t stays_begin(Stays *stays, Memory *memory, Stay stay, const uint64_t *mask)
@@ -78,7 +38,7 @@ static void close_stay(const Stays *stays, Memory *memory, uint32_t slot, Locali
     if (stay->pair != STAY_NO_PAIR)
         tally_add(&locality->stays, memory, stay->pair, mask_count(mask, stays->words));
     if (stay->layout != STAY_NO_LAYOUT)
-        stay_credit_layout(stay, mask, &locality->layouts.items[stay->layout]);
+        credit_stays(&locality->layouts, stay, mask, 1);
 }
 
 void stays_sweep(Stays *stays, Memory *memory, Lines *lines, uint32_t horizon, Locality *locality)

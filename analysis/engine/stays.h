@@ -53,9 +53,6 @@ static inline void stays_continue(Stays *stays, uint32_t slot, const uint64_t *m
         stays->masks[(size_t)slot * stays->words + word] |= mask[word];
 }
 
-/* Credits the bytes of a stay that has a layout to it. */
-void stay_credit_layout(const Stay *stay, const uint64_t *mask, Layout *layout);
-
 static inline uint32_t mask_count(const uint64_t *mask, uint32_t words)
 {
     uint32_t count = (uint32_t)__builtin_popcountll(mask[0]);

@@ -124,7 +124,7 @@ static void account_for_stride(Timeline *timeline)
         timeline->symbol_count += length;
 }
 
-void timeline_end_stride(Timeline *timeline)
+static void end_stride(Timeline *timeline)
 {
     account_for_stride(timeline);
     if (timeline->position % timeline->bucket_length == 0)
@@ -141,11 +141,11 @@ void timeline_end_stride(Timeline *timeline)
     timeline->left = timeline->stride;
 }
 
-void timeline_add_hits_slowly(Timeline *timeline, const uint32_t *references, uint32_t count)
+void timeline_add_hits(Timeline *timeline, const uint32_t *references, uint32_t count)
 {
     while (count > 0) {
         if (timeline->left == 0)
-            timeline_end_stride(timeline);
+            end_stride(timeline);
         const uint32_t taken = count < timeline->left ? count : timeline->left;
         for (uint32_t i = 0; timeline->next_symbol && i < taken; i++)
             *timeline->next_symbol++ = timeline_symbol(references[i], OUTCOME_HIT);
@@ -154,6 +154,14 @@ void timeline_add_hits_slowly(Timeline *timeline, const uint32_t *references, ui
         references += taken;
         count -= taken;
     }
+}
+
+void timeline_make_way(Timeline *timeline, const uint32_t *references, uint32_t hits,
+                       Outcome outcome)
+{
+    timeline_add_hits(timeline, references, hits + 1);
+    if (timeline->next_symbol)
+        timeline->next_symbol[-1] = timeline_symbol(references[hits], outcome);
 }
 
 void timeline_finish(Timeline *timeline)

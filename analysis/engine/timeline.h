@@ -68,36 +68,26 @@ void timeline_init(Timeline *timeline, Memory *memory, uint32_t reference_count)
 /* Makes room for more references. */
 void timeline_extend(Timeline *timeline, Memory *memory, uint32_t old_count, uint32_t new_count);
 void timeline_clear(Timeline *timeline);
-void timeline_end_stride(Timeline *timeline);
 
 /* Closes the last, shorter bucket and window. */
 void timeline_finish(Timeline *timeline);
 
-void timeline_add_hits_slowly(Timeline *timeline, const uint32_t *references, uint32_t count);
-
 /* Takes the references of accesses that hit. */
-static inline void timeline_add_hits(Timeline *timeline, const uint32_t *references, uint32_t count)
+void timeline_add_hits(Timeline *timeline, const uint32_t *references, uint32_t count);
+
+/* The slow part of timeline_add. */
+void timeline_make_way(Timeline *timeline, const uint32_t *references, uint32_t hits,
+                       Outcome outcome);
+
+/* Takes the references of some accesses that hit, and of one after them that misses. */
+static inline void timeline_add(Timeline *timeline, const uint32_t *references, uint32_t hits,
+                                Outcome outcome)
 {
-    if (count < timeline->left && !timeline->next_symbol)
-        timeline->left -= count;
+    if (hits < timeline->left && !timeline->next_symbol)
+        timeline->left -= hits + 1;
     else
-        timeline_add_hits_slowly(timeline, references, count);
-}
-
-static inline void timeline_add_miss(Timeline *timeline, uint32_t reference, Outcome outcome)
-{
-    if (timeline->left == 0)
-        timeline_end_stride(timeline);
-    timeline->left--;
-    if (timeline->next_symbol)
-        *timeline->next_symbol++ = timeline_symbol(reference, outcome);
+        timeline_make_way(timeline, references, hits, outcome);
     timeline->open.of[outcome]++;
-    if (timeline->misses[reference]++ == 0)
-        timeline->missers[timeline->misser_count++] = reference;
-}
-
-/* Says which reference made the latest access, as timeline_add_hits may not have noted it. */
-static inline void timeline_note_last(Timeline *timeline, uint32_t reference)
-{
-    timeline->last_reference = reference;
+    if (timeline->misses[references[hits]]++ == 0)
+        timeline->missers[timeline->misser_count++] = references[hits];
 }

@@ -6,6 +6,7 @@
 #include "run/build.h"
 #include "run/executable.h"
 #include "run/launch.h"
+#include "run/leaves.h"
 #include "run/unseen.h"
 
 #include <string.h>
@@ -159,6 +160,8 @@ static char *build(Run *run, const RunRequest *request, const Clang *clang, GErr
                    program->sources->len > 1 ? " or the other files" : "");
         return NULL;
     }
+    for (uint32_t i = 0; i < program->modules->len; i++)
+        leaves_absorb(program->modules->pdata[i], program->catalog, &request->question);
     run->catalog = g_steal_pointer(&program->catalog);
     originals_note_all(run->catalog);
     return build_executable(clang, program, request->runtime, error);
