@@ -8,14 +8,29 @@ add_library(review STATIC review/json.c review/markdown.c review/review.c review
     review/text.c)
 target_link_libraries(review PUBLIC layout)
 
-add_executable(reuseview console.c diff.c editor.c main.c obtain.c output.c session.c wrap.c)
-target_link_libraries(reuseview PRIVATE advice options review run static_analysis terminal wrapper)
-target_compile_definitions(reuseview PRIVATE VERSION="${PROJECT_VERSION}"
+add_library(command STATIC console.c diff.c dispatch.c editor.c obtain.c output.c session.c wrap.c)
+target_link_libraries(command PUBLIC options PRIVATE advice review run static_analysis terminal wrapper)
+target_compile_definitions(command PRIVATE VERSION="${PROJECT_VERSION}"
     RUNTIME_DIRECTORY="${RUNTIME_DIRECTORY}" DATA_DIRECTORY="${DATA_DIRECTORY}")
-set_target_properties(reuseview PROPERTIES
-    RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin
-    INSTALL_RPATH_USE_LINK_PATH ON)
+
+function(add_program name source)
+    add_executable(${name} ${source})
+    target_link_libraries(${name} PRIVATE command)
+    set_target_properties(${name} PROPERTIES
+        RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin
+        INSTALL_RPATH_USE_LINK_PATH ON)
+endfunction()
+
+add_program(reuseview main.c)
 add_dependencies(reuseview runtime)
 install(TARGETS reuseview RUNTIME DESTINATION bin)
+
+# It belongs to the MPI that it was built with, so the package leaves it out.
+find_package(MPI QUIET COMPONENTS C)
+if(MPI_C_FOUND)
+    add_program(reuseview-mpi mpi.c)
+    target_link_libraries(reuseview-mpi PRIVATE MPI::MPI_C)
+    install(TARGETS reuseview-mpi RUNTIME DESTINATION bin COMPONENT mpi EXCLUDE_FROM_ALL)
+endif()
 
 add_subdirectory(install)

@@ -85,8 +85,9 @@ static Report *load(const Options *options, GError **error)
 
 static Question question_of(const Options *options)
 {
-    return (Question){options->cache, options->exact_histogram, options->function, 0,
-                      options->jobs};
+    return (Question){options->cache,    options->exact_histogram,
+                      options->function, options->max_distance,
+                      options->jobs,     options->is_sampled};
 }
 
 /* The findings are NULL after an error. */
@@ -132,6 +133,7 @@ static Report *analyse_trace(Job *job, const char *program, GError **error)
     const Options *options = job->options;
     const TraceRequest request = {.path = options->trace,
                                   .format = options->trace_format,
+                                  .team = job->team,
                                   .program = program,
                                   .arguments = options->arguments,
                                   .question = question_of(options),

@@ -3,10 +3,12 @@
 
 #include "cli/console.h"
 #include "cli/options.h"
+#include "trace/team.h"
 
 typedef struct {
     const Options *options;
     Console *console;
+    Team *team;             /* or NULL */
     bool output_to_stderr;  /* the program's, because a report goes to standard output */
     bool was_cut_short;     /* a signal ended the last analysis early */
     bool is_above_limit;    /* of --fail-above */

@@ -24,6 +24,12 @@ static bool check_method(Options *options, GError **error)
         return FAIL(error,
                     "--static=%s: the values are 'exact' and 'sample'; plain --static chooses",
                     method);
+    if (method && options->is_sampled)
+        return FAIL(error, "--sample runs the program and --static does not; for an estimate "
+                           "without a run, use --static=sample");
+    if (options->is_sampled && options->exact_histogram)
+        return FAIL(error,
+                    "--histogram exact does not go with --sample, which estimates distances");
     return method || !options->parameters ||
            FAIL(error, "--param needs --static; a run takes its values from the program");
 }
@@ -78,6 +84,17 @@ static bool check_gate(Options *options, GError **error)
            FAIL(error, "--fail-above %s: give a percentage of 0 or more, such as 5 or 2.5", limit);
 }
 
+static bool check_max_distance(Options *options, GError **error)
+{
+    const char *bound = words_value(options->words, OPTION_MAX_DISTANCE);
+    guint64 lines = 0;
+    if (bound && !g_ascii_string_to_unsigned(bound, 10, 1, GEOMETRY_MAX_LINES, &lines, NULL))
+        return FAIL(error, "--max-distance %s: give a number of lines from 1 to %d", bound,
+                    GEOMETRY_MAX_LINES);
+    options->max_distance = (uint32_t)lines;
+    return true;
+}
+
 static bool check_values(Options *options, GError **error)
 {
     const char *jobs = words_value(options->words, OPTION_JOBS);
@@ -93,7 +110,7 @@ static bool check_values(Options *options, GError **error)
         if (!g_file_test(*folder, G_FILE_TEST_IS_DIR))
             return FAIL(error, "--source-dir %s: there is no such folder", *folder);
     return check_method(options, error) && check_trace(options, error) &&
-           check_gate(options, error) &&
+           check_gate(options, error) && check_max_distance(options, error) &&
            caches_parse(cache ? cache : DEFAULT_CACHE, &options->cache, error);
 }
 
@@ -117,6 +134,7 @@ Options *options_parse(char **line, GError **error)
                          .inputs = words->inputs,
                          .compiler_flags = words->compiler_flags,
                          .arguments = words->arguments,
+                         .is_sampled = words_value(words, OPTION_SAMPLE),
                          .exact_histogram = words_value(words, OPTION_HISTOGRAM),
                          .function = words_value(words, OPTION_FUNCTION),
                          .levels = words_value(words, OPTION_LEVELS),

@@ -24,7 +24,9 @@ typedef struct {
     TraceFormat trace_format;
     StaticMethod static_method;
     uint32_t jobs;
+    uint32_t max_distance; /* or 0 */
     bool is_static;
+    bool is_sampled;
     bool exact_histogram;
 
     const char *json_path;

@@ -102,7 +102,7 @@ bool session_run(Job *job, Report **report, Looks looks, int64_t input_start, GE
     g_autoptr(Browser) browser = browser_new(*report, &looks);
     scene_set_baseline(&browser->scene, job->baseline);
     Session session = {job, report, browser, terminal, input_start};
-    for (Input input = INPUT_REDRAW; input != INPUT_CLOSED && console_stop_signal() == 0;) {
+    for (KeyInput input = INPUT_REDRAW; input != INPUT_CLOSED && console_stop_signal() == 0;) {
         if (input != INPUT_NONE) {
             g_autoptr(Grid) grid = terminal_new_grid(terminal);
             browser_draw(browser, grid);

@@ -29,8 +29,8 @@ Pane grid_pane(Grid *grid)
 
 gunichar glyph_in_ascii(gunichar glyph)
 {
-    static const gunichar unicode[] = U"─━│┃┊⋮╭╮╰╯┏┗├┤┼┬┴└●▶▸◂→←↑↓↻…·▲▼≈√×█▓▒░▏▎▍▌▋▊▉▁▂▃▄▅▆▇▀";
-    static const char ascii[] = "-=||::++++++++++++*>><><^v@~.^v~vx#%:.|||####__==####";
+    static const gunichar unicode[] = U"─━│┃┊⋮╭╮╰╯┏┗├┤┼┬┴└●▶▸◂→←↑↓↻…·▲▼≈≥√×█▓▒░▏▎▍▌▋▊▉▁▂▃▄▅▆▇▀";
+    static const char ascii[] = "-=||::++++++++++++*>><><^v@~.^v~>vx#%:.|||####__==####";
     G_STATIC_ASSERT(G_N_ELEMENTS(unicode) == sizeof ascii);
     if (glyph < 0x80)
         return glyph ? glyph : ' ';

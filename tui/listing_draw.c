@@ -298,7 +298,7 @@ static GStrv word_note(const Drawing *drawing, const Reference *reference)
         notes[1] = g_steal_pointer(&misses);
     } else {
         const Pair *pair = pair_of(drawing, arrow);
-        const Figure distance = figure_bytes(scene_bytes(scene, arrow->ranked->mean_distance));
+        const Figure distance = phrase_distance(scene, arrow->ranked);
         g_autofree char *use = phrase_reference(scene, pair->use, row->file);
         if (row->kind == ROW_ARROW && pair->use != pair->reuse)
             notes[0] = g_strdup_printf("%s %s after %s", kind, distance.text, use);

@@ -163,6 +163,15 @@ static void append_fillers(GString *text, const Scene *scene, const Meanwhile *m
         g_string_append(text, named < 0.9 ? " and more)" : ")");
 }
 
+Figure phrase_distance(const Scene *scene, const RankedPair *ranked)
+{
+    Figure figure;
+    g_snprintf(figure.text, sizeof figure.text, "%s%s",
+               histogram_is_open(&scene->report->pairs[ranked->pair].histogram) ? "≥" : "",
+               figure_bytes(scene_bytes(scene, ranked->mean_distance)).text);
+    return figure;
+}
+
 char *phrase_explain_pair(const Scene *scene, const RankedPair *ranked)
 {
     const Report *report = scene->report;
@@ -170,7 +179,7 @@ char *phrase_explain_pair(const Scene *scene, const RankedPair *ranked)
     GString *text = g_string_new(NULL);
     g_string_append_printf(text, "%s reuses a line after %s of other data",
                            report->references[pair->reuse].text,
-                           figure_bytes(scene_bytes(scene, ranked->mean_distance)).text);
+                           phrase_distance(scene, ranked).text);
     append_fillers(text, scene, &pair->meanwhile);
     g_string_append_printf(text, ", %s time%s.", figure_count(ranked->long_reuses).text,
                            plural(ranked->long_reuses));

@@ -31,6 +31,10 @@ char *phrase_cache(Geometry cache);
 /* "12 cold, 3.4M capacity", or "no misses". */
 char *phrase_misses(const Counts *counts);
 
+/* "7.6 MiB" between use and reuse, or "≥1 MiB" if --max-distance has cut that off. It needs no
+ * freeing. */
+Figure phrase_distance(const Scene *scene, const RankedPair *ranked);
+
 /* Sentences on the selected pair or, without one, on the selected reference. */
 char *phrase_selection(const Scene *scene);
 

@@ -91,6 +91,10 @@ bool scene_resize_cache(Scene *scene, int32_t step)
         scene_notify(scene, "The cache can be no %s.", step > 0 ? "larger" : "smaller");
         return false;
     }
+    if (step > 0 && scene->doublings >= 0 && !distances_tell(scene->report, 2 * lines)) {
+        scene_notify(scene, "Larger caches lie beyond --max-distance.");
+        return false;
+    }
     /* Whoever was looking at the worst pair goes on looking at the worst. */
     const bool was_on_worst = ranking_find(scene->ranking, scene->pair) == 0;
     scene->doublings += step;

@@ -173,8 +173,7 @@ void table_draw_pairs(const Scene *scene, Pane pane, TableView view)
                       ? figure_whole_percent(scene->report->pairs[ranked->pair].utilization).text
                       : "?");
         if (distance)
-            pen_right(&pen, style, DISTANCE,
-                      figure_bytes(scene_bytes(scene, ranked->mean_distance)).text);
+            pen_right(&pen, style, DISTANCE, phrase_distance(scene, ranked).text);
         if (reuses)
             pen_right(&pen, style, REUSES, figure_count(ranked->long_reuses).text);
         const Advice *piece = advice ? scene_advice_for(scene, ranked->pair) : NULL;

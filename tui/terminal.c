@@ -221,7 +221,7 @@ static int16_t poll_input(const Terminal *terminal)
     return (int16_t)(poll(&input, 1, 0) > 0 ? input.revents : 0);
 }
 
-Input terminal_read(Terminal *terminal, Press *press)
+KeyInput terminal_read(Terminal *terminal, Press *press)
 {
     wint_t code = 0;
     const int kind = get_wch(&code);

@@ -21,10 +21,10 @@ void terminal_suspend(Terminal *terminal);
 Grid *terminal_new_grid(const Terminal *terminal);
 void terminal_show(Terminal *terminal, const Grid *grid);
 
-typedef enum { INPUT_PRESS, INPUT_NONE, INPUT_REDRAW, INPUT_CLOSED } Input;
+typedef enum { INPUT_PRESS, INPUT_NONE, INPUT_REDRAW, INPUT_CLOSED } KeyInput;
 
 /* Waits briefly for a press. */
-Input terminal_read(Terminal *terminal, Press *press);
+KeyInput terminal_read(Terminal *terminal, Press *press);
 
 /* The descriptor that keys come from, for a program that is to use the terminal meanwhile. */
 int terminal_input_file(const Terminal *terminal);

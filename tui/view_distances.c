@@ -226,9 +226,10 @@ static void draw_curve(const Axis *axis, Pane pane)
         fmax(distances_miss_ratio(report, 1), old ? distances_miss_ratio(old, 1) : 0);
     for (int32_t x = axis->slot_width; highest > 0 && x < axis->slots * axis->slot_width; x++) {
         const uint64_t lines = (uint64_t)llround(exp2((double)x / axis->slot_width - 1));
-        draw_column(pane, AXIS_WIDTH + x, sqrt(distances_miss_ratio(report, lines) / highest), 0,
-                    false);
-        if (old && x % 2 == 0)
+        if (distances_tell(report, lines))
+            draw_column(pane, AXIS_WIDTH + x, sqrt(distances_miss_ratio(report, lines) / highest),
+                        0, false);
+        if (old && x % 2 == 0 && distances_tell(old, lines))
             draw_dot(pane, AXIS_WIDTH + x, sqrt(distances_miss_ratio(old, lines) / highest));
     }
     for (int32_t y = 0; y < pane.height; y += 2) {
@@ -269,7 +270,9 @@ static void draw_levels(const Scene *scene, Pane pane)
     Pen pen = pen_at(pane, 1, 0);
     pen_print(&pen, ROLE_KEY, "┊ %s", figure_bytes(scene_bytes(scene, (double)lines)).text);
     pen_print(&pen, ROLE_TEXT, ", fully associative: %s miss, %s long reuses and %s cold.",
-              figure_percent(distances_miss_ratio(report, lines)).text,
+              figure_percent(ratio(scene->ranking->long_reuses + report->cold,
+                                   counts_accesses(&report->counts)))
+                  .text,
               figure_count(scene->ranking->long_reuses).text, figure_count(report->cold).text);
     pen = pen_at(pane, 1, 1);
     pen_print(&pen, ROLE_FAINT, "%s",
@@ -281,7 +284,11 @@ static void draw_levels(const Scene *scene, Pane pane)
         pen_print(&pen, ROLE_TITLE, "L%u ", i + 1);
         pen_print(&pen, ROLE_FAINT, "%s %u-way ", figure_bytes((double)level.size).text,
                   level.ways);
-        pen_print(&pen, ROLE_TEXT, "≈%s  ", figure_percent(distances_hit_rate(report, level)).text);
+        if (distances_tell_hit_rate(report, level))
+            pen_print(&pen, ROLE_TEXT, "≈%s  ",
+                      figure_percent(distances_hit_rate(report, level)).text);
+        else
+            pen_print(&pen, ROLE_TEXT, "?  ");
     }
 }
 

@@ -6,6 +6,16 @@ static void deal(const Case *cell, Memory *memory, Locality *locality)
     const TallyKey key = tally_split_key(cell->pair);
     const Outcome outcome = (Outcome)(cell->traits % OUTCOME_COUNT);
     Counts *counts = &locality->references[key.second];
+    if (cell->traits & CASE_IS_DISTANT) {
+        tally_add_many(
+            &locality->distant->reuses, memory,
+            tally_key(key.first, key.second,
+                      bins_of_pair(&locality->bins, (uint32_t)(cell->distances / cell->count))),
+            cell->count, cell->distances);
+        if (cell->traits & CASE_IS_LONG)
+            tally_add_many(&locality->distant->carriers, memory, cell->pair, cell->count,
+                           cell->count);
+    }
     if (outcome == OUTCOME_COLD)
         counts->of[OUTCOME_HIT] += cell->count;
     else if (cell->traits & CASE_IS_FIRST)

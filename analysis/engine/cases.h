@@ -12,6 +12,7 @@ enum {
     CASE_IS_LONG = CASE_IS_FIRST << 1,
     CASE_IS_CLOSED = CASE_IS_LONG << 1, /* its stay is over, and the bytes are known */
     CASE_IS_USED = CASE_IS_CLOSED << 1,
+    CASE_IS_DISTANT = CASE_IS_USED << 1,
     CASE_BIN_SHIFT = 8,
     CASE_OBJECT_SHIFT = 32,
 };

@@ -92,6 +92,9 @@ typedef struct {
     uint32_t flags;
 } Note;
 
+/* See engine_begin_stretch. */
+typedef enum { STRETCH_NONE, STRETCH_NEXT, STRETCH_WARM_UP } StretchKind;
+
 /* Reuses of one pair that fall into one bin of every histogram. */
 typedef struct {
     uint32_t use, reuse;
@@ -106,6 +109,7 @@ typedef struct {
     uint32_t access_count, loop_count, walk_count;
     Mark *marks;
     uint32_t mark_count;
+    StretchKind stretch; /* that it begins, if any */
     uint32_t step_count; /* so many first accesses all get a note */
 
     /* From the digest: */

@@ -4,21 +4,29 @@
 #include "engine/intake.h"
 #include "engine/merge.h"
 #include "engine/pipeline.h"
+#include "engine/sampled/sampler.h"
 
 #include <stdlib.h>
 
 struct EngineThread {
     Intake intake;
-    Cache cache;
+    Cache cache; /* with a sampler, only its address space is of use */
+    SampledThread *sampled;
     EngineThread *next;
 };
 
 /* The caller's thread has the merger only while the pipeline is drained. */
 struct Engine {
     EngineConfig config;
+    bool (*relay)(void *context, const Chunk *chunk); /* apart, as helpers read it */
     Merger merger;
     Pipeline *pipeline;
-    Memory memory;         /* the intakes' */
+    /* In place of the pipeline: */
+    Sampler *sampler;
+    Chunk batch;
+    Locality estimate;
+
+    Memory memory;         /* the intakes', while a helper may have the merger's */
     Outlet outlet;         /* its chunk is the open one, or NULL */
     EngineThread *feeder;  /* of the open chunk */
     EngineThread *stepper; /* the first to make an access, while it has steps to give */
@@ -37,6 +45,8 @@ typedef struct {
     size_t count;
     size_t *taken;
     EventLoop loop;
+    StretchKind stretch;
+    const Locality **results;
     const Chunk *chunk;
 } Work;
 
@@ -57,6 +67,8 @@ static void merge(Engine *engine, const Work *work)
 static bool deliver(void *context, void *thread, const Chunk *chunk)
 {
     Engine *engine = context;
+    if (engine->relay)
+        return engine->relay(engine->config.relay_context, chunk);
     return succeeds(engine, &engine->merger.memory, merge,
                     (Work){.thread = thread, .chunk = chunk});
 }
@@ -75,13 +87,13 @@ static void close_chunk(Engine *engine)
     pipeline_close(engine->pipeline);
 }
 
-/* Does a task of the merger's, after all that has been fed. */
+/* Does a task of the merger's, if there is one, after all that has been fed. */
 static bool settle(Engine *engine, void (*task)(Engine *, const Work *), Work work)
 {
     close_chunk(engine);
     const bool is_drained = !engine->pipeline || pipeline_drain(engine->pipeline);
-    engine->has_failed =
-        engine->has_failed || !is_drained || !succeeds(engine, &engine->merger.memory, task, work);
+    engine->has_failed = engine->has_failed || !is_drained ||
+                         (task && !succeeds(engine, &engine->merger.memory, task, work));
     return !engine->has_failed;
 }
 
@@ -89,8 +101,12 @@ static void set_up(Engine *engine, const Work *work)
 {
     (void)work;
     merger_init(&engine->merger, &engine->config);
-    engine->pipeline = pipeline_new(&engine->config, deliver, engine);
-    if (!engine->pipeline)
+    if (engine->config.is_sampled)
+        sampler_new(&engine->sampler, &engine->config, &engine->merger.memory);
+    else
+        engine->pipeline = pipeline_new(&engine->config, deliver, engine);
+    if (!engine->pipeline &&
+        !(engine->sampler && chunk_init(&engine->batch, engine->config.geometry)))
         memory_give_up(&engine->merger.memory);
 }
 
@@ -100,10 +116,12 @@ Engine *engine_new(const EngineConfig *config)
     if (!engine)
         return NULL;
     engine->config = *config;
-    engine->outlet = (Outlet){.config = &engine->config,
-                              .memory = &engine->memory,
-                              .has_avx2 = !config->is_portable && processor_has_avx2()};
-    engine->steps_left = LOCALITY_MAX_STEPS;
+    engine->outlet =
+        (Outlet){.config = &engine->config,
+                 .memory = config->is_sampled ? &engine->merger.memory : &engine->memory,
+                 .has_avx2 = !config->is_portable && processor_has_avx2()};
+    engine->relay = config->relay;
+    engine->steps_left = config->relay || config->duty >= DUTY_BURSTS ? 0 : LOCALITY_MAX_STEPS;
     settle(engine, set_up, (Work){0});
     return engine;
 }
@@ -111,14 +129,17 @@ Engine *engine_new(const EngineConfig *config)
 static void extend(Engine *engine, const Work *work)
 {
     (void)work;
-    merger_extend(&engine->merger, &engine->config);
+    if (engine->sampler)
+        sampler_extend(engine->sampler, &engine->config);
+    else
+        merger_extend(&engine->merger, &engine->config);
 }
 
 void engine_extend(Engine *engine, const EngineConfig *config)
 {
     const bool has_more_references = config->reference_count > engine->config.reference_count;
     engine->config = *config;
-    if (has_more_references)
+    if (has_more_references || engine->sampler)
         settle(engine, extend, (Work){0});
 }
 
@@ -133,6 +154,10 @@ static void start(Engine *engine, const Work *work)
     if (work->parent)
         scopes_inherit(&thread->intake.scopes, &engine->merger.memory,
                        &work->parent->intake.scopes);
+    if (engine->sampler)
+        sampler_start(engine->sampler, &thread->sampled,
+                      work->sibling ? work->sibling->sampled : NULL,
+                      work->parent ? work->parent->sampled : NULL);
 }
 
 EngineThread *engine_start_process(Engine *engine)
@@ -165,17 +190,38 @@ static void need_chunk(Engine *engine, EngineThread *thread)
         memory_give_up(&engine->memory);
 }
 
+static size_t sample_some(Engine *engine, EngineThread *thread, const Event *events, size_t count)
+{
+    Outlet *outlet = &engine->outlet;
+    Chunk *batch = &engine->batch;
+    batch->access_count = batch->mark_count = 0;
+    outlet->chunk = batch;
+    outlet->next = batch->accesses;
+    outlet->room = SAMPLER_BATCH;
+    const size_t taken = intake_take(&thread->intake, outlet, events, count);
+    outlet->chunk = NULL;
+    engine->accesses += batch->access_count;
+    sampler_take(engine->sampler, thread->sampled, batch);
+    return taken;
+}
+
+static size_t feed_some(Engine *engine, EngineThread *thread, const Event *events, size_t count)
+{
+    need_chunk(engine, thread);
+    engine->outlet.next = pipeline_room(engine->pipeline, &engine->outlet.room);
+    const size_t taken = intake_take(&thread->intake, &engine->outlet, events, count);
+    pipeline_commit(engine->pipeline);
+    return taken;
+}
+
 static size_t feed_events(Engine *engine, EngineThread *thread, const Event *events, size_t count)
 {
     Outlet *outlet = &engine->outlet;
     size_t taken = 0;
     outlet->is_paused = false;
-    while ((taken < count || intake_is_midway(&thread->intake)) && !outlet->is_paused) {
-        need_chunk(engine, thread);
-        outlet->next = pipeline_room(engine->pipeline, &outlet->room);
-        taken += intake_take(&thread->intake, outlet, events + taken, count - taken);
-        pipeline_commit(engine->pipeline);
-    }
+    while ((taken < count || intake_is_midway(&thread->intake)) && !outlet->is_paused)
+        taken += (engine->sampler ? sample_some : feed_some)(engine, thread, events + taken,
+                                                             count - taken);
     return taken;
 }
 
@@ -191,8 +237,14 @@ static void feed_loop(Engine *engine, const Work *work)
     const bool is_whole = intake_accepts_whole(&work->thread->intake, &engine->config, loop);
     Walk walks[EVENT_MAX_WALKS];
     Event events[SPELLED];
+    if (is_whole && engine->sampler) {
+        engine->accesses += loop.accesses;
+        sampler_take_loop(engine->sampler, work->thread->sampled, loop);
+        return;
+    }
     for (uint64_t done = 0, part = 0; done < loop.accesses; done += part) {
-        need_chunk(engine, work->thread);
+        if (is_whole)
+            need_chunk(engine, work->thread);
         const uint32_t room =
             is_whole ? chunk_capacity(engine->config.geometry) - engine->outlet.chunk->access_count
                      : SPELLED;
@@ -209,7 +261,7 @@ static void feed_loop(Engine *engine, const Work *work)
 
 static void take_in(Engine *engine, void (*task)(Engine *, const Work *), Work work)
 {
-    engine->has_failed = engine->has_failed || !succeeds(engine, &engine->memory, task, work);
+    engine->has_failed = engine->has_failed || !succeeds(engine, engine->outlet.memory, task, work);
     if (engine->has_failed)
         engine->outlet.chunk = NULL;
 }
@@ -226,6 +278,47 @@ void engine_feed_loop(Engine *engine, EngineThread *thread, EventLoop loop)
 {
     if (thread && loop.accesses > 0 && intake_is_open(&thread->intake, &engine->config))
         take_in(engine, feed_loop, (Work){.thread = thread, .loop = loop});
+}
+
+void engine_flush(Engine *engine)
+{
+    settle(engine, NULL, (Work){0});
+}
+
+bool engine_takes_chunks(Engine *engine)
+{
+    close_chunk(engine);
+    return engine->steps_left == 0;
+}
+
+void engine_feed_chunk(Engine *engine, EngineThread *thread, const Chunk *chunk)
+{
+    settle(engine, merge, (Work){.thread = thread, .chunk = chunk});
+    engine->accesses += chunk->access_count;
+}
+
+static void begin_stretch(Engine *engine, const Work *work)
+{
+    close_chunk(engine);
+    need_chunk(engine, work->thread);
+    engine->outlet.chunk->stretch = work->stretch;
+}
+
+void engine_begin_stretch(Engine *engine, EngineThread *thread, bool is_warm_up)
+{
+    take_in(engine, begin_stretch,
+            (Work){.thread = thread, .stretch = is_warm_up ? STRETCH_WARM_UP : STRETCH_NEXT});
+}
+
+static void count_cases(Engine *engine, const Work *work)
+{
+    (void)work;
+    cases_flush(&engine->merger.cases, &engine->merger.memory, &engine->merger.locality);
+}
+
+const Counts *engine_count(Engine *engine)
+{
+    return settle(engine, count_cases, (Work){0}) ? engine->merger.locality.references : NULL;
 }
 
 void engine_limit_ranges(EngineThread *thread, uint64_t size)
@@ -258,6 +351,7 @@ static void free_thread(Engine *engine, EngineThread *thread)
     *link = thread->next;
     engine->steps_left = thread == engine->stepper ? 0 : engine->steps_left;
     engine->stepper = thread == engine->stepper ? NULL : engine->stepper;
+    sampler_end(engine->sampler, thread->sampled);
     cache_clear(&thread->cache);
     scopes_clear(&thread->intake.scopes);
     free(thread);
@@ -281,17 +375,24 @@ uint64_t engine_progress(const Engine *engine)
     return engine->accesses + (engine->outlet.chunk ? engine->outlet.chunk->access_count : 0);
 }
 
+static void finish(Engine *engine, const Work *work)
+{
+    timeline_finish(&engine->merger.locality.timeline);
+    *work->results = engine->sampler ? sampler_finish(engine->sampler, &engine->estimate)
+                                     : &engine->merger.locality;
+}
+
 const Locality *engine_finish(Engine *engine)
 {
+    const Locality *results = NULL;
     while (engine->threads)
         engine_end_thread(engine, engine->threads);
-    if (engine->has_failed)
-        return NULL;
-    Locality *locality = &engine->merger.locality;
-    locality->invalid_events = engine->outlet.invalid_events;
-    locality->unnamed_events = engine->outlet.unnamed_events;
-    timeline_finish(&locality->timeline);
-    return locality;
+    return settle(engine, finish, (Work){.results = &results}) ? results : NULL;
+}
+
+Ignored engine_ignored(const Engine *engine)
+{
+    return (Ignored){engine->outlet.invalid_events, engine->outlet.unnamed_events};
 }
 
 void engine_free(Engine *engine)
@@ -301,6 +402,9 @@ void engine_free(Engine *engine)
     pipeline_free(engine->pipeline);
     while (engine->threads)
         free_thread(engine, engine->threads);
+    sampler_free(engine->sampler);
+    chunk_clear(&engine->batch);
+    locality_clear(&engine->estimate);
     merger_clear(&engine->merger);
     free(engine);
 }

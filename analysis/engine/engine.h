@@ -35,6 +35,21 @@ size_t engine_feed(Engine *engine, EngineThread *thread, const Event *events, si
 /* The same as feeding the loop's events, but faster. */
 void engine_feed_loop(Engine *engine, EngineThread *thread, EventLoop loop);
 
+/* Has all that was fed digested and delivered. */
+void engine_flush(Engine *engine);
+
+/* Whether it is past the steps, which a chunk from elsewhere would not have notes for. */
+bool engine_takes_chunks(Engine *engine);
+/* Takes a chunk from the relay of an engine with the same configuration, with ids of this one's. */
+void engine_feed_chunk(Engine *engine, EngineThread *thread, const Chunk *chunk);
+
+/* For the sampler's engines. A warm-up forgets all lines, and nothing in it is counted. A reuse is
+ * distant if its use came before the stretch before its own. */
+void engine_begin_stretch(Engine *engine, EngineThread *thread, bool is_warm_up);
+
+/* The outcomes so far, by reference; NULL after a failure. */
+const Counts *engine_count(Engine *engine);
+
 /* From now on, the thread's accesses and copies of more bytes than this are invalid. */
 void engine_limit_ranges(EngineThread *thread, uint64_t size);
 
@@ -46,6 +61,14 @@ void engine_enter_region(Engine *engine, EngineThread *thread);
 void engine_end_thread(Engine *engine, EngineThread *thread);
 
 bool engine_has_failed(const Engine *engine);
+
+/* Numbers of events. */
+typedef struct {
+    uint64_t invalid; /* their kind, id or size cannot be */
+    uint64_t unnamed; /* their id is EVENT_NO_ID */
+} Ignored;
+
+Ignored engine_ignored(const Engine *engine);
 
 /* Roughly how many accesses it has seen so far. */
 uint64_t engine_progress(const Engine *engine);

@@ -37,6 +37,8 @@ typedef enum {
     EVENT_WATCH,
     /* engine_feed stops at this one, whose meaning is the producer's own. */
     EVENT_PAUSE,
+    /* Only the outermost `size` calls and loops go on. */
+    EVENT_UNWIND,
 } EventKind;
 
 enum {

@@ -67,7 +67,9 @@ void examine(Merger *merger, const Cache *cache, const Resolved *resolved)
                   .object = block_object(resolved->block),
                   .block_size = block_size(resolved->block),
                   .size = access_size(resolved->access),
-                  .distance = resolved->distance,
+                  .distance = resolved->distance > merger->locality.bins.horizon - 1
+                                  ? merger->locality.bins.horizon
+                                  : resolved->distance,
                   .is_conflict = resolved->outcome == OUTCOME_CONFLICT,
                   .stride = find_stride(&merger->trails[reuse], address, line_size),
                   .shift = (int32_t)entry_of(address, line_size) - (int32_t)resolved->origin->entry,

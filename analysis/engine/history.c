@@ -26,6 +26,15 @@ void history_clear(History *history)
     *history = (History){0};
 }
 
+void history_restart(History *history, Memory *memory)
+{
+    lines_empty(&history->lines);
+    recency_restart(&history->recency, memory, 0);
+    if (history->sets.slots)
+        memset(history->sets.slots, 0, history->cache_lines * sizeof *history->sets.slots);
+    history->restarted = history->now;
+}
+
 static void renumber(History *history, Memory *memory)
 {
     const Lines *lines = &history->lines;

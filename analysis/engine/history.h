@@ -25,6 +25,7 @@ typedef struct {
     Recency recency;
     Sets sets;    /* without slots if there is only one, since the distance then tells the hit */
     uint64_t now; /* the time of the chunk's first access; the thread's very first is 1 */
+    uint64_t restarted; /* the time of the last history_restart */
     uint64_t cache_lines;
     uint32_t horizon; /* lines from this distance on may be forgotten; 0 for none */
     Forgotten forgotten;
@@ -34,6 +35,9 @@ typedef struct {
 /* The History must be zeroed. */
 void history_init(History *history, Memory *memory, Geometry geometry, uint32_t horizon);
 void history_clear(History *history);
+
+/* Forgets all lines. Time goes on. */
+void history_restart(History *history, Memory *memory);
 
 /* Fills in `origins`, by the chunk's lines, and makes these the latest. The sets and the time stay
  * as they were before the chunk. */

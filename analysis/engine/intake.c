@@ -59,8 +59,8 @@ static bool take_range(Intake *intake, const EngineConfig *config, Event event)
 static void follow_scopes(Intake *intake, const Outlet *outlet, Event event)
 {
     intake->runs_watched_inline &= event_kind(event) != EVENT_RESUME;
-    scopes_apply(&intake->scopes, outlet->memory, event, 0,
-                 outlet->config->watched[event_id(event)] || intake->runs_watched_inline);
+    scopes_follow(&intake->scopes, outlet->memory, event,
+                  outlet->config->watched[event_id(event)] || intake->runs_watched_inline);
 }
 
 /* Returns false if the event is invalid. */
@@ -87,6 +87,10 @@ static bool take_event(Intake *intake, Outlet *outlet, Event event)
     case EVENT_ALLOCATE:
         if (id >= config->object_count)
             return id == EVENT_NO_ID && event_kind(event) == EVENT_ADOPT;
+        break;
+    case EVENT_UNWIND:
+        if (config->duty == DUTY_WHOLE)
+            return false;
         break;
     case EVENT_FREE:
     case EVENT_RECORD:
@@ -149,30 +153,49 @@ static FOR_AVX2 uint32_t copy_plain_groups(Access *next, const Event *events, ui
 }
 #endif
 
-/* Copies plain accesses for as long as there are no others. */
-static ALWAYS_INLINE uint32_t take_plain(const Intake *intake, Outlet *outlet, const Event *events,
-                                         uint32_t count)
+/* Copies plain accesses, and calls and loops, for as long as there are no others. Returns how many
+ * events that was. */
+static uint32_t take_plain(const Intake *intake, Outlet *outlet, const Event *events,
+                           uint32_t count)
 {
+    enum { LONG_RUN = 6 };
     const uint64_t line_size = outlet->config->geometry.line_size;
     const uint32_t reference_count = outlet->config->reference_count;
+    const uint32_t scope_count = outlet->config->watched ? 0 : outlet->config->scope_count;
+    Chunk *chunk = outlet->chunk;
     if (intake->longest_range < line_size)
         return 0;
     Access *next = outlet->next;
-    uint32_t taken = 0;
+    Mark *mark = &chunk->marks[chunk->mark_count];
+    const Access *const first = next;
+    const Mark *const marks_end = &chunk->marks[CHUNK_MAX_MARKS - 1];
+    const Event *at = events;
+    for (uint32_t run = 0; at < events + count; at++) {
+        __builtin_prefetch(at + PREFETCH_EVENTS);
+        const Event event = read_event(at);
+        if (plainness(event, line_size, reference_count) >= 0) {
+            *next++ = event;
 #ifdef __x86_64__
-    if (outlet->has_avx2)
-        taken = copy_plain_groups(next, events, count, line_size, reference_count);
+            if (++run == LONG_RUN && outlet->has_avx2) {
+                const uint32_t copied = copy_plain_groups(
+                    next, at + 1, (uint32_t)(events + count - at - 1), line_size, reference_count);
+                next += copied;
+                at += copied;
+            }
 #endif
-    for (; taken < count; taken++) {
-        const Event event = read_event(&events[taken]);
-        if (plainness(event, line_size, reference_count) < 0)
+        } else if (event_kind(event) - EVENT_CALL <= EVENT_RESUME - EVENT_CALL &&
+                   event_id(event) < scope_count && mark < marks_end) {
+            *mark++ = (Mark){event, chunk->access_count + (uint32_t)(next - first)};
+            run = 0;
+        } else {
             break;
-        next[taken] = event;
+        }
     }
-    outlet->next += taken;
-    outlet->room -= taken;
-    outlet->chunk->access_count += taken;
-    return taken;
+    outlet->next = next;
+    outlet->room -= (uint32_t)(next - first);
+    chunk->access_count += (uint32_t)(next - first);
+    chunk->mark_count = (uint32_t)(mark - chunk->marks);
+    return (uint32_t)(at - events);
 }
 
 static size_t skip_accesses(const Event *events, size_t count, uint32_t reference_count)

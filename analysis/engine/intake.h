@@ -31,7 +31,7 @@ typedef struct {
     Access *next;                            /* gets the accesses, */
     uint32_t room;                           /* and this many at most */
     bool is_paused;                          /* at an EVENT_PAUSE */
-    uint64_t invalid_events, unnamed_events; /* see Locality */
+    uint64_t invalid_events, unnamed_events; /* see Ignored */
 } Outlet;
 
 /* Takes events until they or the room for accesses or marks run out, and returns how many. */

@@ -51,6 +51,13 @@ void lines_reserve(Lines *lines, Memory *memory, uint32_t more)
     link_all(lines);
 }
 
+void lines_empty(Lines *lines)
+{
+    for (uint32_t index = 1; index < lines->end; index++)
+        *lines_bucket(lines, lines->items[index].number) = 0;
+    lines->end = lines->count = lines->first_unused = 0;
+}
+
 void lines_drop_unstamped(Lines *lines)
 {
     memset(lines->buckets, 0, sizeof(uint32_t) << lines->bucket_bits);

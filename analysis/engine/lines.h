@@ -35,6 +35,9 @@ void lines_clear(Lines *lines);
 /* Makes room for that many more. The Lines may be zeroed. */
 void lines_reserve(Lines *lines, Memory *memory, uint32_t more);
 
+/* Drops all lines, and keeps their room. */
+void lines_empty(Lines *lines);
+
 /* Drops the lines whose stamp has been set to 0. */
 void lines_drop_unstamped(Lines *lines);
 

@@ -21,6 +21,10 @@ void locality_clear(Locality *locality)
     free(locality->references);
     free(locality->exact_histogram);
     free(locality->witnesses);
+    free(locality->variances);
+    if (locality->distant)
+        locality_clear(locality->distant);
+    free(locality->distant);
     tally_clear(&locality->reuses);
     tally_clear(&locality->stays);
     tally_clear(&locality->carriers);

@@ -26,7 +26,8 @@ typedef struct {
     uint64_t sum;
 } DistanceSum;
 
-typedef struct {
+typedef struct Locality Locality;
+struct Locality {
     Geometry geometry;
     Bins bins;
     Counts *references;
@@ -52,10 +53,13 @@ typedef struct {
     uint64_t recalled;   /* reuses of lines beyond --max-distance, whose use is a neighbour's */
     bool has_lost_lines; /* some such were taken for cold */
 
-    uint32_t thread_count;   /* those that made an access */
-    uint64_t invalid_events; /* ignored, because their kind, id or size cannot be */
-    uint64_t unnamed_events; /* ignored, because their id is EVENT_NO_ID */
-} Locality;
+    /* Only if a run was sampled: */
+    uint64_t samples;  /* the accesses that were measured */
+    double *variances; /* by reference: of its long reuses */
+    Locality *distant; /* in the subset: the reuses and carriers of engine_begin_stretch */
+
+    uint32_t thread_count; /* those that made an access */
+};
 
 /* Counts reuses that fall into one bin of every histogram, all but the exact one, as hits. */
 void locality_add_hits(Locality *locality, Memory *memory, uint32_t use, uint32_t reuse,

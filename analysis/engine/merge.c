@@ -68,9 +68,8 @@ static ALWAYS_INLINE void apply_mark(Merger *merger, Cache *cache, const Mark *m
     const Event event = mark->event;
     if (event_kind(event) == EVENT_RECORD)
         cache->record_start = event.address;
-    else if (event_kind(event) <= EVENT_RESUME)
-        scopes_apply(&cache->scopes, &merger->memory, event, cache->history.now + mark->position,
-                     false);
+    else if (event_kind(event) <= EVENT_RESUME || event_kind(event) == EVENT_UNWIND)
+        scopes_apply(&cache->scopes, &merger->memory, event, cache->history.now + mark->position);
     else
         apply_to_blocks(merger, cache->space, event);
 }
@@ -80,6 +79,7 @@ typedef struct {
     Merger *merger;
     Cache *cache;
     uint64_t start; /* the thread's time at the chunk's time 0 */
+    uint64_t distant_before;
     uint32_t cache_lines;
     uint32_t line_size, line_bits, mask_words;
     bool has_steps;
@@ -214,6 +214,7 @@ static ALWAYS_INLINE Outcome merge_note(Pass pass, const Note *note, const uint6
     const bool begins_stay = resolved.distance >= pass.cache_lines;
     const bool is_cold = resolved.distance == ORIGIN_COLD;
     uint64_t traits = resolved.outcome | (note->flags & NOTE_IS_FIRST ? CASE_IS_FIRST : 0);
+    traits |= !is_cold && resolved.use_time < pass.distant_before ? CASE_IS_DISTANT : 0;
     uint32_t carrier = 0;
     uint32_t bytes = 0;
     if (is_step)
@@ -275,6 +276,7 @@ static ALWAYS_INLINE Pass begin_pass(Merger *merger, Cache *cache, uint32_t line
     return (Pass){merger,
                   cache,
                   cache->history.now - CHUNK_FIRST_TIME,
+                  merger->duty == DUTY_SUBSET ? cache->stretch_starts[0] : 0,
                   (uint32_t)merger->cache_lines,
                   line_size,
                   (uint32_t)__builtin_ctz(line_size),
@@ -293,12 +295,64 @@ static void close_old_stays(Merger *merger, Cache *cache)
                 recency_horizon(&cache->history.recency, merger->cache_lines), &merger->locality);
 }
 
+static void begin_stretch(Merger *merger, Cache *cache, bool is_warm_up)
+{
+    cache->stretch_starts[0] = cache->stretch_starts[1];
+    cache->stretch_starts[1] = cache->history.now;
+    cache->is_warming_up = is_warm_up;
+    if (!is_warm_up)
+        return;
+    stays_sweep(&cache->stays, &merger->memory, &cache->history.lines, UINT32_MAX,
+                &merger->locality);
+    history_restart(&cache->history, &merger->memory);
+}
+
+/* Leaves the cache as the chunk does, with stays that count for nothing. */
+static void warm_up(Merger *merger, Cache *cache, const Chunk *chunk)
+{
+    for (uint32_t i = 0; i < chunk->mark_count; i++)
+        apply_mark(merger, cache, &chunk->marks[i]);
+    for (uint32_t i = 0; i < chunk->note_count; i++) {
+        const Stay stay = {.pair = STAY_NO_PAIR,
+                           .line = merger->origins[chunk->notes[i].line].index,
+                           .layout = STAY_NO_LAYOUT};
+        if (chunk->notes[i].flags & NOTE_STAYS)
+            cache->history.lines.items[stay.line].stay =
+                stays_begin(&cache->stays, &merger->memory, stay,
+                            &chunk->masks[(size_t)i * cache->stays.words]);
+    }
+    history_advance(&cache->history, chunk, merger->origins);
+}
+
+/* Once a burst has seen a cacheful of lines, a new one is cold or long. It counts as long, with no
+ * use. */
+static void take_new_lines_for_long(Merger *merger, const History *history, const Chunk *chunk,
+                                    uint64_t seen)
+{
+    for (Origin *origin = merger->origins + 1; origin <= merger->origins + chunk->line_count;
+         origin++) {
+        if (origin->distance == ORIGIN_COLD && seen++ >= merger->cache_lines) {
+            origin->distance = (uint32_t)merger->cache_lines;
+            origin->last_access = line_access(EVENT_NO_ID, history->restarted);
+        }
+    }
+}
+
 void merge_chunk(Merger *merger, Cache *cache, const Chunk *chunk)
 {
     Locality *locality = &merger->locality;
     History *history = &cache->history;
     locality->thread_count += history->now == 1 && chunk->access_count > 0;
+    if (chunk->stretch != STRETCH_NONE)
+        begin_stretch(merger, cache, chunk->stretch == STRETCH_WARM_UP);
+    const uint32_t seen = history->lines.count;
     history_resolve(history, &merger->memory, chunk, merger->origins, merger->has_avx2);
+    if (cache->is_warming_up) {
+        warm_up(merger, cache, chunk);
+        return;
+    }
+    if (merger->duty == DUTY_BURSTS)
+        take_new_lines_for_long(merger, history, chunk, seen);
     if (merger->exact_histogram && history->lines.end >= merger->exact_histogram_capacity)
         grow_exact_histogram(merger, history->lines.end);
     count_inner_reuses(merger, chunk);

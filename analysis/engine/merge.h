@@ -29,6 +29,8 @@ typedef struct {
     Stays stays;
     Scopes scopes;
     AddressSpace *space;
+    uint64_t stretch_starts[2]; /* the times of the last two, the earlier first */
+    bool is_warming_up;
     uint64_t record_start; /* from the last EVENT_RECORD */
     uint64_t *last_misses; /* by set: the address that last missed or was long */
     RecentBlock recent_blocks[RECENT_BLOCKS];
@@ -46,6 +48,7 @@ typedef struct {
     Memory memory;
     Locality locality;
     uint64_t cache_lines;
+    Duty duty;
     bool exact_histogram, has_avx2;
     size_t exact_histogram_capacity;
     Trail *trails;

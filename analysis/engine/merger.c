@@ -9,6 +9,9 @@ void merger_init(Merger *merger, const EngineConfig *config)
     Locality *locality = &merger->locality;
     locality->geometry = config->geometry;
     merger->cache_lines = geometry_lines(config->geometry);
+    merger->duty = config->duty;
+    if (config->duty == DUTY_SUBSET)
+        locality->distant = memory_zeroed(&merger->memory, 1, sizeof(Locality));
     merger->exact_histogram = config->exact_histogram;
     merger->has_avx2 = !config->is_portable && processor_has_avx2();
     merger->origins = memory_zeroed(&merger->memory, CHUNK_MAX_ACCESSES + 1, sizeof(Origin));
@@ -23,6 +26,8 @@ void merger_extend(Merger *merger, const EngineConfig *config)
     Memory *memory = &merger->memory;
     Locality *locality = &merger->locality;
     const uint32_t old = merger->reference_capacity;
+    if (config->relay)
+        return;
     if (config->reference_count > old) {
         const uint32_t capacity = config->reference_count + old;
         locality->references =

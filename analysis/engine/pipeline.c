@@ -196,6 +196,7 @@ Chunk *pipeline_open(Pipeline *pipeline, void *owner, uint32_t step_count)
     slot->owner = owner;
     slot->chunk.access_count = slot->chunk.mark_count = pipeline->committed = 0;
     slot->chunk.loop_count = slot->chunk.walk_count = 0;
+    slot->chunk.stretch = STRETCH_NONE;
     slot->chunk.step_count = step_count;
     if (!pipeline->is_storing)
         digest_begin(pipeline->digester, &slot->chunk);

@@ -1,12 +1,14 @@
 /* Follows calls and loops as they begin and end. */
 #include "engine/scopes.h"
 
+#include "engine/tuning.h"
+
 #include <stdlib.h>
 
 /* Beyond this many, a scope's children share the last place. */
 enum { MOST_CHILDREN = 16 };
 
-static void note_child(Scopes *scopes, Memory *memory, uint32_t id, uint64_t now)
+static ALWAYS_INLINE void note_child(Scopes *scopes, Memory *memory, uint32_t id, uint64_t now)
 {
     const size_t first = scopes->items[scopes->count - 1].first_child;
     for (size_t place = first; place < scopes->child_count; place++) {
@@ -23,12 +25,13 @@ static void note_child(Scopes *scopes, Memory *memory, uint32_t id, uint64_t now
     scopes->children[scopes->child_count++] = (ChildScope){id, false, now, 0};
 }
 
-static void push(Scopes *scopes, Memory *memory, ActiveScope scope)
+static ALWAYS_INLINE void push(Scopes *scopes, Memory *memory, ActiveScope scope,
+                               bool notes_children)
 {
     if (scopes->count == scopes->capacity)
         scopes->items =
             memory_make_room(memory, scopes->items, scopes->count, &scopes->capacity, sizeof scope);
-    if (scopes->count > 0)
+    if (notes_children && scopes->count > 0)
         note_child(scopes, memory, scope.id, scope.entered);
     scope.first_child = scopes->child_count;
     scope.is_watched |= scopes_are_watched(scopes);
@@ -72,13 +75,14 @@ static void resume_call(Scopes *scopes, Event event)
     keep_loops(scopes, event_size(event));
 }
 
-void scopes_apply(Scopes *scopes, Memory *memory, Event event, uint64_t now, bool is_watched)
+static ALWAYS_INLINE void apply(Scopes *scopes, Memory *memory, Event event, uint64_t now,
+                                bool is_watched, bool notes_children)
 {
     ActiveScope scope = {
         .call = event.address, .entered = now, .id = event_id(event), .is_watched = is_watched};
     switch (event_kind(event)) {
     case EVENT_CALL:
-        push(scopes, memory, scope);
+        push(scopes, memory, scope, notes_children);
         break;
     case EVENT_RETURN:
         leave_call(scopes, scope.id);
@@ -86,14 +90,28 @@ void scopes_apply(Scopes *scopes, Memory *memory, Event event, uint64_t now, boo
     case EVENT_LOOP:
         keep_loops(scopes, event_size(event));
         scope.loops = (uint32_t)event_size(event) + 1;
-        push(scopes, memory, scope);
+        push(scopes, memory, scope, notes_children);
         break;
     case EVENT_LOOP_EXIT:
         keep_loops(scopes, event_size(event));
         break;
+    case EVENT_UNWIND:
+        keep(scopes, event_size(event) < scopes->count ? event_size(event) : scopes->count);
+        break;
     default:
         resume_call(scopes, event);
     }
+}
+
+void scopes_apply(Scopes *scopes, Memory *memory, Event event, uint64_t now)
+{
+    apply(scopes, memory, event, now, false, true);
+}
+
+size_t scopes_follow(Scopes *scopes, Memory *memory, Event event, bool is_watched)
+{
+    apply(scopes, memory, event, 0, is_watched, false);
+    return scopes->count - (event_kind(event) == EVENT_CALL || event_kind(event) == EVENT_LOOP);
 }
 
 uint32_t scopes_sibling_at(const Scopes *scopes, uint64_t time)
@@ -156,7 +174,7 @@ void scopes_inherit(Scopes *child, Memory *memory, const Scopes *parent)
     for (size_t depth = 0; depth < parent->count; depth++) {
         ActiveScope scope = parent->items[depth];
         scope.entered = 0;
-        push(child, memory, scope);
+        push(child, memory, scope, false);
     }
 }
 

@@ -39,9 +39,9 @@ void timeline_clear(Timeline *timeline)
     free(timeline->missers);
 }
 
-static void nominate(Bucket *bucket, Leader candidate)
+void leaders_nominate(Leader *leaders, Leader candidate)
 {
-    for (Leader *leader = bucket->leaders; leader < bucket->leaders + TIMELINE_LEADERS; leader++) {
+    for (Leader *leader = leaders; leader < leaders + TIMELINE_LEADERS; leader++) {
         if (leader->reference == EVENT_NO_ID || leader->misses < candidate.misses) {
             const Leader displaced = *leader;
             *leader = candidate;
@@ -75,7 +75,7 @@ static Bucket merge(Bucket first, Bucket second)
     for (uint32_t i = 0; i < 2 * TIMELINE_LEADERS; i++) {
         const Leader leader = (i % 2 ? &second : &first)->leaders[i / 2];
         if (leader.reference != EVENT_NO_ID && leader.misses >= fewest)
-            nominate(&merged, leader);
+            leaders_nominate(merged.leaders, leader);
     }
     return merged;
 }
@@ -87,10 +87,10 @@ static void close_bucket(Timeline *timeline)
     bucket.counts = timeline->open;
     bucket.counts.of[OUTCOME_HIT] = length - counts_misses(&bucket.counts);
     if (timeline->misser_count == 0)
-        nominate(&bucket, (Leader){0, timeline->last_reference});
+        leaders_nominate(bucket.leaders, (Leader){0, timeline->last_reference});
     for (uint32_t i = 0; i < timeline->misser_count; i++) {
         const uint32_t reference = timeline->missers[i];
-        nominate(&bucket, (Leader){timeline->misses[reference], reference});
+        leaders_nominate(bucket.leaders, (Leader){timeline->misses[reference], reference});
         timeline->misses[reference] = 0;
     }
     timeline->misser_count = 0;

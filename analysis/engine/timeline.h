@@ -64,6 +64,9 @@ static inline Outcome symbol_outcome(uint32_t symbol)
     return (Outcome)(symbol % OUTCOME_COUNT);
 }
 
+/* Gives a reference its place among TIMELINE_LEADERS leaders, if it has one. */
+void leaders_nominate(Leader *leaders, Leader candidate);
+
 void timeline_init(Timeline *timeline, Memory *memory, uint32_t reference_count);
 /* Makes room for more references. */
 void timeline_extend(Timeline *timeline, Memory *memory, uint32_t old_count, uint32_t new_count);

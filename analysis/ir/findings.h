@@ -10,6 +10,9 @@ typedef struct {
     const char *reason;
 } Unanalysed;
 
+/* A 95% margin, in standard errors. */
+#define Z95 1.96
+
 /* Half the width of the 95% confidence interval of a pair's share. */
 typedef struct {
     uint32_t use, reuse;
@@ -32,6 +35,7 @@ typedef struct {
     const GArray *unanalysed;  /* or NULL */
     const Margins *margins;    /* NULL unless it was sampled */
     bool is_static;
+    bool is_sampled;  /* by --sample */
     bool is_trace;    /* the file of its references without a line is only a name */
     bool lacks_sizes; /* of accesses, so utilization is not known */
     bool is_estimated;

@@ -4,6 +4,7 @@
 #include "debuginfo/failure.h"
 #include "debuginfo/names.h"
 #include "debuginfo/spelling.h"
+#include "ir/margins.h"
 
 bool setup_check_function(const Catalog *catalog, const Question *question, GError **error)
 {
@@ -46,6 +47,7 @@ static EngineConfig configure(Setup *setup, const Catalog *catalog)
     }
     return (EngineConfig){.geometry = setup->question.geometry,
                           .exact_histogram = setup->question.exact_histogram,
+                          .is_sampled = setup->question.is_sampled,
                           .max_distance = setup->question.max_distance,
                           .jobs = setup->question.jobs,
                           .reference_count = MIN(catalog->references->len, EVENT_NO_ID),
@@ -89,6 +91,7 @@ void setup_free(Setup *setup)
     engine_free(setup->engine);
     g_array_unref(setup->fields);
     g_array_unref(setup->watched);
+    g_clear_pointer(&setup->margins.shares, g_array_unref);
     g_free(setup);
 }
 
@@ -98,4 +101,16 @@ const Locality *setup_finish(Setup *setup, GError **error)
     if (!locality)
         fail_for_memory(error);
     return locality;
+}
+
+void setup_note_sampling(Setup *setup, Findings *findings, GPtrArray *warnings)
+{
+    if (!setup->question.is_sampled)
+        return;
+    setup->margins = margins_of_sampling(findings->locality);
+    findings->margins = &setup->margins;
+    findings->is_sampled = findings->is_estimated = true;
+    char *doubt = margins_doubt(findings->locality, &setup->margins);
+    if (doubt)
+        g_ptr_array_add(warnings, doubt);
 }

@@ -1,8 +1,8 @@
 /* Sets the engine up for a catalog. */
 #pragma once
 
-#include "debuginfo/catalog.h"
 #include "engine/engine.h"
+#include "ir/findings.h"
 
 /* What the user asks of any analysis. */
 typedef struct {
@@ -11,6 +11,7 @@ typedef struct {
     const char *function;  /* or NULL */
     uint32_t max_distance; /* or 0 */
     uint32_t jobs;
+    bool is_sampled;
 } Question;
 
 /* An engine, with the tables that it borrows. */
@@ -19,6 +20,7 @@ typedef struct {
     Question question;
     GArray *fields;  /* FieldAccess */
     GArray *watched; /* bool */
+    Margins margins;
 } Setup;
 
 /* Fails, and suggests a near name, if the question is about a function that the catalog lacks. */
@@ -32,3 +34,7 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Setup, setup_free)
 
 /* As engine_finish, with an error for NULL. */
 const Locality *setup_finish(Setup *setup, GError **error);
+
+/* If the run was sampled, gives the findings their margins, and adds a warning if these are wide.
+ */
+void setup_note_sampling(Setup *setup, Findings *findings, GPtrArray *warnings);

@@ -1,5 +1,6 @@
 /* Composes a report's totals, references and source files, and calls for the other parts. */
 #include "report/composer.h"
+#include "report/distances.h"
 
 #include "debuginfo/originals.h"
 
@@ -127,17 +128,36 @@ static void compose_references(Composer *composer)
 static void compose_histogram(Report *report, const Locality *locality)
 {
     const uint64_t *exact = locality->exact_histogram;
-    const uint32_t candidates = exact ? locality->longest_distance + 1 : BINS_COUNT;
-    uint32_t count = 0;
-    for (uint32_t i = 0; i < candidates; i++)
-        count += (exact ? exact[i] : locality->histogram[i].count) > 0;
-    Bin *bin = report_allocate(report, count, sizeof(Bin));
-    report->histogram = (Histogram){bin, count};
-    for (uint32_t i = 0; i < candidates; i++) {
-        if (exact && exact[i] > 0)
-            *bin++ = (Bin){i, i, exact[i], i};
-        else if (!exact && locality->histogram[i].count > 0)
-            *bin++ = composer_bin(bins_fine_range(&locality->bins, i), locality->histogram[i]);
+    const uint64_t end = report->max_distance > 0 ? report->max_distance : UINT64_MAX;
+    GArray *bins = g_array_new(FALSE, FALSE, sizeof(Bin));
+    for (uint64_t distance = 0; exact && distance <= locality->longest_distance && distance < end;
+         distance++)
+        if (exact[distance] > 0)
+            g_array_append_val(bins, ((Bin){distance, distance, exact[distance], distance, false}));
+    for (uint32_t i = exact ? BINS_BEYOND : 0; i < BINS_COUNT; i++) {
+        if (locality->histogram[i].count == 0)
+            continue;
+        const Bin bin =
+            composer_bin(report, bins_fine_range(&locality->bins, i), locality->histogram[i]);
+        g_array_append_val(bins, bin);
+    }
+    report->histogram.bins = report_adopt(report, bins, NULL, &report->histogram.count);
+}
+
+static void warn_of_forgetting(Report *report, const Locality *locality)
+{
+    if (histogram_is_open(&report->histogram) && report->reference_count > 1)
+        report_warn(report,
+                    "--max-distance makes the longest distances lower bounds, in the advice too");
+    if (locality->recalled > 0 && report->reference_count > 1) {
+        report->is_exact = false;
+        report_warn(report, "the uses and carriers of reuses beyond --max-distance are estimated, "
+                            "from neighbouring lines");
+    }
+    if (locality->has_lost_lines) {
+        report->is_exact = false;
+        report_warn(report, "the data is too large or scattered to tell all reuses beyond "
+                            "--max-distance from cold accesses");
     }
 }
 
@@ -180,13 +200,19 @@ Report *report_compose(const Findings *findings, const char *function)
 {
     const Locality *locality = findings->locality;
     Report *report = report_new();
-    report->method = findings->is_static ? "static" : findings->is_trace ? "trace" : "run";
+    report->method = findings->is_static    ? "static"
+                     : findings->is_sampled ? "sample"
+                     : findings->is_trace   ? "trace"
+                                            : "run";
     report->lacks_sizes = findings->lacks_sizes;
     report->is_exact = !findings->is_estimated;
     report->is_complete = findings->is_complete;
     report->function = function ? report_intern(report, function) : NULL;
     report->cache = locality->geometry;
-    report->longest_distance = locality->longest_distance;
+    report->max_distance = locality->bins.limit;
+    report->longest_distance = report->max_distance > 0
+                                   ? MIN(locality->longest_distance, report->max_distance)
+                                   : locality->longest_distance;
     report->thread_count = locality->thread_count;
     for (uint32_t i = 0; i < findings->warnings->len; i++)
         report_warn(report, "%s", (const char *)findings->warnings->pdata[i]);
@@ -211,6 +237,7 @@ Report *report_compose(const Findings *findings, const char *function)
     compose_stream(&composer);
     compose_intervals(&composer);
     warn_of_unanalysed(report);
+    warn_of_forgetting(report, locality);
     warn_of_blanks(report);
     g_hash_table_unref(composer.files);
     g_hash_table_unref(composer.pairs);

@@ -41,6 +41,7 @@ static Histogram make_histogram(Composer *composer, const TallyCell *cells, uint
     Bin *bins = report_allocate(composer->report, count, sizeof(Bin));
     for (uint32_t i = 0; i < count; i++)
         bins[i] = composer_bin(
+            composer->report,
             bins_coarse_range(&composer->locality->bins, tally_split_key(cells[i].key).third),
             (DistanceSum){cells[i].count, cells[i].sum});
     return (Histogram){bins, count};

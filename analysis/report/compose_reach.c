@@ -8,19 +8,27 @@
 
 /* Takes cells with the keys `reference, bin, 0`, and returns the mean distance of the bin in which
  * the reuses reach that part of the accesses. */
-static uint64_t find_distance(const Locality *locality, const Tally *reuses, uint32_t id,
+static uint64_t find_distance(const Composer *composer, const Tally *reuses, uint32_t id,
                               double part)
 {
+    const Locality *locality = composer->locality;
     const double wanted = part * (double)counts_accesses(&locality->references[id]);
     double passed = 0;
     for (uint32_t bin = 0; bin < bins_coarse(BINS_BEYOND); bin++) {
         const TallyCell *cell = tally_find(reuses, tally_key(id, bin, 0));
         if (cell && (passed += (double)cell->count) >= wanted)
-            return composer_bin(bins_coarse_range(&locality->bins, bin),
+            return composer_bin(composer->report, bins_coarse_range(&locality->bins, bin),
                                 (DistanceSum){cell->count, cell->sum})
                 .mean;
     }
     return REPORT_ENDLESS;
+}
+
+/* By --max-distance, so that the level which would hold the data is not known. */
+static bool is_cut_off(const Tally *reuses, uint32_t id, uint64_t distance)
+{
+    return distance == REPORT_ENDLESS &&
+           tally_find(reuses, tally_key(id, bins_coarse(BINS_BEYOND), 0)) != NULL;
 }
 
 static void fill_in(Composer *composer, Memory *memory, Tally *backward, Tally *forward)
@@ -35,11 +43,13 @@ static void fill_in(Composer *composer, Memory *memory, Tally *backward, Tally *
         tally_add_many(backward, memory, tally_key(key.second, key.third, 0), cell->count,
                        cell->sum);
     }
-    for (uint32_t id = 0; id < locality->reference_count; id++)
-        if (counts_accesses(&locality->references[id]) > 0)
-            composer->report->references[composer->references[id]].reach =
-                (Reach){true, find_distance(locality, backward, id, FOUND_PART),
-                        find_distance(locality, forward, id, KEPT_PART)};
+    for (uint32_t id = 0; id < locality->reference_count; id++) {
+        const Reach reach = {true, find_distance(composer, backward, id, FOUND_PART),
+                             find_distance(composer, forward, id, KEPT_PART)};
+        if (counts_accesses(&locality->references[id]) > 0 &&
+            !is_cut_off(backward, id, reach.backward) && !is_cut_off(forward, id, reach.forward))
+            composer->report->references[composer->references[id]].reach = reach;
+    }
 }
 
 void compose_reach(Composer *composer)

@@ -35,11 +35,15 @@ uint32_t composer_pair(const Composer *composer, uint32_t use, uint32_t reuse);
 GArray *composer_sort(const Tally *tally);
 
 /* A sum that has saturated gives a mean below the bin; its middle is then the better guess. */
-static inline Bin composer_bin(BinRange range, DistanceSum reuses)
+static inline Bin composer_bin(const Report *report, BinRange range, DistanceSum reuses)
 {
     const uint64_t mean = (reuses.sum + reuses.count / 2) / reuses.count;
+    /* No distance reaches the number of lines. */
+    if (report->max_distance > 0 && range.min >= report->max_distance && range.max == UINT32_MAX)
+        return (Bin){range.min, MAX(range.min + 1, report->cold) - 1, reuses.count, range.min,
+                     true};
     return (Bin){range.min, range.max, reuses.count,
-                 mean < range.min ? (range.min + range.max) / 2 : MIN(mean, range.max)};
+                 mean < range.min ? (range.min + range.max) / 2 : MIN(mean, range.max), false};
 }
 
 /* The position in `objects` for an engine's object id. */

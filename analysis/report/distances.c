@@ -20,6 +20,22 @@ LongReuses histogram_long_reuses(const Histogram *histogram, uint64_t lines)
     return found;
 }
 
+bool histogram_is_open(const Histogram *histogram)
+{
+    return histogram->count > 0 && histogram->bins[histogram->count - 1].is_open;
+}
+
+bool distances_tell(const Report *report, uint64_t lines)
+{
+    return !histogram_is_open(&report->histogram) || lines <= report->max_distance;
+}
+
+bool distances_tell_hit_rate(const Report *report, Geometry cache)
+{
+    return !histogram_is_open(&report->histogram) ||
+           distances_hit_chance(cache, report->max_distance) < 1e-4;
+}
+
 double distances_miss_ratio(const Report *report, uint64_t lines)
 {
     return ratio(report->cold + histogram_long_reuses(&report->histogram, lines).count,

@@ -11,6 +11,13 @@ typedef struct {
 
 LongReuses histogram_long_reuses(const Histogram *histogram, uint64_t lines);
 
+/* Whether --max-distance has put some of its reuses into an open last bin. */
+bool histogram_is_open(const Histogram *histogram);
+
+/* Whether, in spite of that, the histograms tell about a cache of this size, and its hit rate. */
+bool distances_tell(const Report *report, uint64_t lines);
+bool distances_tell_hit_rate(const Report *report, Geometry cache);
+
 /* The miss ratio of a fully associative LRU cache of that many lines. */
 double distances_miss_ratio(const Report *report, uint64_t lines);
 

@@ -61,12 +61,16 @@ static Histogram take_histogram(Report *report, const Json *object)
 {
     const Json bins = json_array(object, "histogram");
     Histogram histogram = {report_allocate(report, json_length(&bins), sizeof(Bin)), 0};
+    uint64_t left = json_length(&bins);
     uint64_t next_min = 0;
     uint64_t room = counts_accesses(&report->counts);
     JSON_FOR_EACH (item, &bins) {
         Bin bin = {json_count(&item, "min", MAX_DISTANCE), json_count(&item, "max", MAX_DISTANCE),
-                   json_count(&item, "count", room), 0};
-        bin.mean = json_count_or(&item, "mean", bin.max, (bin.min + bin.max) / 2);
+                   json_count(&item, "count", room), 0, false};
+        bin.is_open = --left == 0 && report->max_distance > 0 && bin.min >= report->max_distance &&
+                      !json_has(&item, "mean");
+        bin.mean =
+            json_count_or(&item, "mean", bin.max, bin.is_open ? bin.min : (bin.min + bin.max) / 2);
         if (bin.min < next_min || bin.mean < bin.min)
             json_reject(&item, "is out of order");
         next_min = bin.max + 1;
@@ -104,6 +108,7 @@ static void load_summary(Report *report, const Json *root)
 
     const Json cache = json_object(root, "cache");
     report->cache = take_geometry(&cache, (uint32_t)json_count(&cache, "line_size", UINT32_MAX));
+    report->max_distance = json_count_or(root, "max_distance", MAX_DISTANCE, 0);
     const Json levels = json_optional_array(root, "levels");
     JSON_FOR_EACH (level, &levels)
         if (report->level_count < REPORT_MAX_LEVELS)

@@ -37,7 +37,8 @@ void *report_adopt(Report *report, GArray *array, GCompareFunc compare, uint32_t
 {
     if (!array)
         return NULL;
-    g_array_sort(array, compare);
+    if (compare)
+        g_array_sort(array, compare);
     *count = array->len;
     void *items = g_array_free(array, FALSE);
     g_ptr_array_add(report->allocations, items);

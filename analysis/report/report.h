@@ -28,6 +28,7 @@ typedef struct {
     uint64_t min, max; /* inclusive, in lines */
     uint64_t count;
     uint64_t mean;
+    bool is_open; /* the last one under --max-distance: `mean` is then only its `min` */
 } Bin;
 
 /* Ascending, and without empty bins. */
@@ -201,6 +202,7 @@ typedef struct {
     uint64_t cold;
     uint64_t long_reuses;
     uint64_t longest_distance;
+    uint64_t max_distance; /* 0 unless --max-distance was given */
     uint32_t thread_count;
     uint64_t samples; /* 0 unless it was sampled; only then are there intervals */
     Confidence long_reuses_interval, miss_ratio_interval;
@@ -232,7 +234,7 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Report, report_free)
 /* Zeroed items that live as long as the report. */
 void *report_allocate(Report *report, size_t count, size_t item_size);
 
-/* Sorts the array, which may be NULL, and takes its items over. */
+/* Takes over the items of an array, which may be NULL; sorted, unless `compare` is NULL. */
 void *report_adopt(Report *report, GArray *array, GCompareFunc compare, uint32_t *count);
 
 /* A copy that lives as long as the report, made valid UTF-8. Equal strings get the same copy. */

@@ -23,7 +23,7 @@ static void add_histogram(cJSON *object, const Histogram *histogram)
         add_count(item, "min", bin->min);
         add_count(item, "max", bin->max);
         add_count(item, "count", bin->count);
-        if (bin->min != bin->max)
+        if (bin->min != bin->max && !bin->is_open)
             add_count(item, "mean", bin->mean);
         cJSON_AddItemToArray(bins, on_one_line(item));
     }
@@ -75,6 +75,8 @@ static void add_summary(cJSON *root, const Report *report)
     if (report->function)
         cJSON_AddStringToObject(root, "function", report->function);
     add_cache(root, report->cache);
+    if (report->max_distance > 0)
+        add_count(root, "max_distance", report->max_distance);
 
     cJSON *totals = cJSON_AddObjectToObject(root, "totals");
     add_count(totals, "accesses", counts_accesses(&report->counts));
@@ -209,7 +211,8 @@ static void add_reference(cJSON *item, const Report *report, uint32_t id)
 static void add_other_caches(cJSON *root, const Report *report)
 {
     cJSON *curve = cJSON_AddArrayToObject(root, "miss_curve");
-    for (uint64_t lines = 1; lines / 2 <= report->longest_distance; lines *= 2) {
+    for (uint64_t lines = 1; lines / 2 <= report->longest_distance && distances_tell(report, lines);
+         lines *= 2) {
         cJSON *point = cJSON_CreateObject();
         add_count(point, "size", lines * report->cache.line_size);
         add_fraction(point, "miss_ratio", distances_miss_ratio(report, lines));
@@ -220,7 +223,9 @@ static void add_other_caches(cJSON *root, const Report *report)
         cJSON *level = add_element(levels);
         add_count(level, "size", report->levels[i].size);
         add_count(level, "ways", report->levels[i].ways);
-        add_fraction(level, "estimated_hit_rate", distances_hit_rate(report, report->levels[i]));
+        if (distances_tell_hit_rate(report, report->levels[i]))
+            add_fraction(level, "estimated_hit_rate",
+                         distances_hit_rate(report, report->levels[i]));
     }
 }
 

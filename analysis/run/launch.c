@@ -10,6 +10,8 @@
 enum {
     CHECK_MICROSECONDS = 2000,
     GRACE_MICROSECONDS = 200000,
+    /* The progress line's two hints take turns. */
+    HINT_MICROSECONDS = 3000000,
     QUERY_PERSONALITY = -1,
     /* How long a child that outlives the program, and does not record, has to begin to. */
     ORPHAN_MICROSECONDS = 2000000,
@@ -69,11 +71,12 @@ static bool reap_orphans(GStrv bystanders, pid_t program)
     return has_any;
 }
 
-static void show_progress(Monitor *monitor, const Engine *engine, bool is_running)
+static void show_progress(Monitor *monitor, const Engine *engine, bool is_running, bool has_hint)
 {
-    g_autofree char *activity = g_strdup_printf("%s, %.0f million accesses; Ctrl-C shows them",
-                                                is_running ? "running" : "its children run on",
-                                                (double)engine_progress(engine) / 1e6);
+    g_autofree char *activity = g_strdup_printf(
+        "%s, %.0f million accesses; %s", is_running ? "running" : "its children run on",
+        (double)engine_progress(engine) / 1e6,
+        has_hint ? "--sample and --static are faster" : "Ctrl-C shows them");
     monitor->progress(monitor, activity);
 }
 
@@ -90,7 +93,8 @@ bool launch_and_drain(const Launch *launch, Drain *drain, const Engine *engine, 
     bool is_running = true;
     int64_t next_check = 0;
     int64_t kill_time = INT64_MAX;
-    int64_t last_busy = g_get_monotonic_time();
+    const int64_t start = g_get_monotonic_time();
+    int64_t last_busy = start;
     uint64_t shown = 0;
     for (;;) {
         drain_step(drain);
@@ -114,7 +118,8 @@ bool launch_and_drain(const Launch *launch, Drain *drain, const Engine *engine, 
             break;
         /* A program that waits, perhaps at a prompt, is left alone with the terminal. */
         if (engine_progress(engine) != shown)
-            show_progress(monitor, engine, is_running);
+            show_progress(monitor, engine, is_running,
+                          launch->could_be_faster && (now - start) / HINT_MICROSECONDS % 2 == 1);
         shown = engine_progress(engine);
     }
     ending->was_stopped = monitor_is_stopped(monitor);

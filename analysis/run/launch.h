@@ -8,6 +8,7 @@ typedef struct {
     const char *executable;
     const GPtrArray *arguments;
     bool output_to_stderr;
+    bool could_be_faster; /* with --sample or --static */
 } Launch;
 
 typedef struct {

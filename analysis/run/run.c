@@ -75,18 +75,18 @@ static void note_ending(Run *run, const Ending *ending, const DrainSummary *summ
 
 static void note_gaps(Run *run, const DrainSummary *summary)
 {
-    const Locality *locality = run->findings.locality;
+    const Ignored ignored = engine_ignored(run->setup->engine);
     const uint32_t known = run->warnings->len;
     for (uint32_t i = 0; i < run->catalog->omissions->len; i++)
         warn(run, "%s", (const char *)run->catalog->omissions->pdata[i]);
-    if (summary->is_damaged || locality->invalid_events > 0)
+    if (summary->is_damaged || ignored.invalid > 0)
         warn(
             run,
             "the program wrote over reuseview's event buffers, so some accesses are lost or wrong");
     else if (summary->unrecorded_threads > 0)
         warn(run, "%u threads are left out, because more than %d ran at once",
              summary->unrecorded_threads, SHARED_CHANNELS);
-    if (locality->unnamed_events > 0 && run->warnings->len == known)
+    if (ignored.unnamed > 0 && run->warnings->len == known)
         warn(run, "some accesses are left out, because their code ran before its library's "
                   "constructors or was not linked by reuseview cc");
     run->findings.is_complete = run->warnings->len == known && !run->findings.is_cut_short;
@@ -128,7 +128,8 @@ static bool execute(Run *run, const RunRequest *request, const char *executable,
         return false;
     run->images = images_new(run->catalog, run->setup, function);
     g_autoptr(Drain) drain = drain_new(run->setup->engine, run->images, function != NULL, error);
-    const Launch launch = {executable, request->arguments, request->output_to_stderr};
+    const Launch launch = {executable, request->arguments, request->output_to_stderr,
+                           !request->question.is_sampled};
     Ending ending;
     if (!drain || !launch_and_drain(&launch, drain, run->setup->engine, monitor, &ending, error))
         return false;
@@ -144,6 +145,7 @@ static bool execute(Run *run, const RunRequest *request, const char *executable,
     unseen_note_arrays(run->catalog, run->images, run->findings.locality, function);
     note_ending(run, &ending, &summary);
     note_gaps(run, &summary);
+    setup_note_sampling(run->setup, &run->findings, run->warnings);
     return true;
 }
 

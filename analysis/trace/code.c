@@ -5,7 +5,7 @@
 
 #include <inttypes.h>
 
-enum { MAX_INLINING = 256 };
+enum { MAX_INLINING = 256, RECENT = 1 << 12 };
 
 struct Code {
     Catalog *catalog;
@@ -15,8 +15,9 @@ struct Code {
     bool is_placed;
     uint64_t bias;
     Fit fit;
-    GHashTable *instructions; /* address -> Instruction */
-    Instruction nowhere;      /* has the references that no instruction has */
+    GHashTable *instructions;    /* address -> Instruction */
+    Instruction *recent[RECENT]; /* by the address's low bits */
+    Instruction nowhere;         /* has the references that no instruction has */
 };
 
 Code *code_new(Catalog *catalog, const char *listing, const TracedProgram *program,
@@ -75,9 +76,12 @@ Fit code_fit(const Code *code)
 
 Instruction *code_instruction(Code *code, uint64_t address, uint32_t size)
 {
+    Instruction **recent = &code->recent[address % RECENT];
+    if (*recent && (*recent)->address == address)
+        return *recent;
     Instruction *instruction = g_hash_table_lookup(code->instructions, GSIZE_TO_POINTER(address));
     if (instruction)
-        return instruction;
+        return *recent = instruction;
     instruction = g_new(Instruction, 1);
     *instruction = (Instruction){.address = address};
     g_hash_table_insert(code->instructions, GSIZE_TO_POINTER(address), instruction);

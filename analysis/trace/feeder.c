@@ -40,15 +40,24 @@ static void flush(Feeder *feeder)
     feeder->event_count = 0;
 }
 
-static void emit(Feeder *feeder, EventKind kind, uint32_t id, uint64_t address, uint64_t size)
+static void append(Feeder *feeder, Event event)
 {
-    if (id >= EVENT_NO_ID) {
-        feeder->summary.has_too_many_references = true;
-        return;
-    }
-    feeder->events[feeder->event_count++] = event_make(kind, id, address, size);
+    feeder->events[feeder->event_count++] = event;
     if (feeder->event_count == BATCH_EVENTS)
         flush(feeder);
+}
+
+static bool has_room_for(Feeder *feeder, uint32_t id)
+{
+    if (id >= EVENT_NO_ID)
+        feeder->summary.has_too_many_references = true;
+    return id < EVENT_NO_ID;
+}
+
+static void emit(Feeder *feeder, uint32_t reference, Record record)
+{
+    if (has_room_for(feeder, reference))
+        append(feeder, record_event(record, reference));
 }
 
 static void switch_thread(Feeder *feeder, uint64_t number, bool is_new)
@@ -74,8 +83,10 @@ static void place_program(Feeder *feeder, uint64_t bias)
     const GArray *variables = feeder->program->binary->variables;
     for (uint32_t i = 0; i < variables->len; i++) {
         const Variable *variable = &g_array_index(variables, Variable, i);
-        emit(feeder, EVENT_ALLOCATE, binary_catalog_variable(feeder->catalog, variable),
-             variable->address + bias, variable->size);
+        const uint32_t id = binary_catalog_variable(feeder->catalog, variable);
+        if (has_room_for(feeder, id))
+            append(feeder,
+                   event_make(EVENT_ALLOCATE, id, variable->address + bias, variable->size));
     }
 }
 
@@ -108,7 +119,6 @@ void feeder_free(Feeder *feeder)
     g_free(feeder);
 }
 
-/* An access of unknown size touches one byte, and so one line. */
 static void feed_access(Feeder *feeder, Record record)
 {
     const Thread *thread = feeder->thread;
@@ -122,11 +132,9 @@ static void feed_access(Feeder *feeder, Record record)
     feeder->summary.lacks_sizes |= record.size == 0;
     Instruction *call = calls_latest(&thread->calls);
     if (record.kind != RECORD_WRITE)
-        emit(feeder, EVENT_ACCESS, code_reference(feeder->code, instruction, call, false),
-             record.address, MAX(1, record.size));
+        emit(feeder, code_reference(feeder->code, instruction, call, false), record);
     if (record.kind != RECORD_READ)
-        emit(feeder, EVENT_ACCESS, code_reference(feeder->code, instruction, call, true),
-             record.address, MAX(1, record.size));
+        emit(feeder, code_reference(feeder->code, instruction, call, true), record);
 }
 
 static void feed_record(Feeder *feeder, Record record)
@@ -165,12 +173,70 @@ static void release(Feeder *feeder, uint32_t kept)
         g_array_remove_range(waiting, 0, count);
 }
 
-void feeder_take(Feeder *feeder, Record record)
+/* Takes reads and writes for as long as no instruction has been seen. Returns how many there were.
+ */
+static uint32_t feed_loose(Feeder *feeder, const Record *records, uint32_t count)
 {
-    if (!feeder->waiting)
-        feed_record(feeder, record);
-    else if (g_array_append_val(feeder->waiting, record)->len == 2 * LOOK_AHEAD)
-        release(feeder, LOOK_AHEAD);
+    uint32_t ids[2] = {EVENT_NO_ID, EVENT_NO_ID};
+    uint32_t taken = 0;
+    bool lacks_sizes = false;
+    while (taken < count && records[taken].kind <= RECORD_WRITE) {
+        const RecordKind kind = records[taken].kind;
+        ids[kind] = code_reference(feeder->code, NULL, NULL, kind == RECORD_WRITE);
+        Event *event = &feeder->events[feeder->event_count];
+        for (const Event *end = &feeder->events[BATCH_EVENTS];
+             taken < count && event < end && records[taken].kind <= RECORD_WRITE &&
+             ids[records[taken].kind] != EVENT_NO_ID;
+             taken++) {
+            lacks_sizes |= records[taken].size == 0;
+            *event++ = record_event(records[taken], ids[records[taken].kind]);
+        }
+        feeder->event_count = (uint32_t)(event - feeder->events);
+        if (feeder->event_count == BATCH_EVENTS)
+            flush(feeder);
+    }
+    feeder->summary.lacks_sizes |= lacks_sizes;
+    return taken;
+}
+
+void feeder_take(Feeder *feeder, const Record *records, uint32_t count)
+{
+    const bool is_loose = !feeder->program && !feeder->summary.has_instructions;
+    for (uint32_t i = is_loose ? feed_loose(feeder, records, count) : 0; i < count; i++) {
+        if (!feeder->waiting)
+            feed_record(feeder, records[i]);
+        else if (g_array_append_vals(feeder->waiting, &records[i], 1)->len == 2 * LOOK_AHEAD)
+            release(feeder, LOOK_AHEAD);
+    }
+}
+
+bool feeder_takes_chunks(Feeder *feeder, bool has_loose_accesses)
+{
+    flush(feeder);
+    return !(has_loose_accesses && feeder->thread->has_instruction) &&
+           engine_takes_chunks(feeder->setup->engine);
+}
+
+uint32_t feeder_reference(Feeder *feeder, Record instruction, bool is_write)
+{
+    const uint32_t id =
+        code_reference(feeder->code,
+                       instruction.kind == RECORD_INSTRUCTION
+                           ? code_instruction(feeder->code, instruction.address, instruction.size)
+                           : NULL,
+                       NULL, is_write);
+    return has_room_for(feeder, id) ? id : 0;
+}
+
+void feeder_take_chunk(Feeder *feeder, const Chunk *chunk)
+{
+    flush(feeder);
+    engine_feed_chunk(feeder->setup->engine, feeder->thread->cache, chunk);
+}
+
+FeederSummary *feeder_summary(Feeder *feeder)
+{
+    return &feeder->summary;
 }
 
 FeederSummary feeder_finish(Feeder *feeder)

@@ -21,7 +21,15 @@ Feeder *feeder_new(Catalog *catalog, Setup *setup, const char *listing,
 void feeder_free(Feeder *feeder);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Feeder, feeder_free)
 
-void feeder_take(Feeder *feeder, Record record);
+void feeder_take(Feeder *feeder, const Record *records, uint32_t count);
+
+/* For chunks that were digested elsewhere, of a trace without a program. Accesses that are loose
+ * have no instruction before them in their part; they fit only if there has been none here either.
+ */
+bool feeder_takes_chunks(Feeder *feeder, bool has_loose_accesses);
+uint32_t feeder_reference(Feeder *feeder, Record instruction, bool is_write);
+void feeder_take_chunk(Feeder *feeder, const Chunk *chunk);
+FeederSummary *feeder_summary(Feeder *feeder);
 
 /* Feeds what it has held back. Call it once. */
 FeederSummary feeder_finish(Feeder *feeder);

@@ -107,7 +107,7 @@ Lackey *lackey_start(const char *program, const GPtrArray *arguments, bool outpu
         return NULL;
     fcntl(ends[0], F_SETPIPE_SZ, PIPE_BYTES);
     Lackey *lackey = g_new(Lackey, 1);
-    *lackey = (Lackey){.trace = {ends[0], goes_on, lackey},
+    *lackey = (Lackey){.trace = {ends[0], goes_on, lackey, INPUT_ALL},
                        .log = ends[1],
                        .output_to_stderr = output_to_stderr,
                        .monitor = monitor};

@@ -3,7 +3,8 @@
 
 #include "trace/feeder.h"
 #include "trace/lackey.h"
-#include "trace/read/reader.h"
+#include "trace/leader.h"
+#include "trace/part.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -113,17 +114,63 @@ static bool should_go_on(const TraceAnalysis *analysis)
     return !monitor_is_stopped(analysis->monitor) && !engine_has_failed(engine);
 }
 
-/* Ctrl-C also ends whatever writes the trace, so a cut after it is no error. */
-static bool consume(TraceAnalysis *analysis, TraceReader *reader, GError **error)
+static void feed_to_end(TraceAnalysis *analysis, TraceReader *reader, GError **error)
 {
-    g_autoptr(GError) fault = NULL;
-    for (Record record; trace_reader_next(reader, &record, &fault);) {
+    const Record *records = NULL;
+    for (uint32_t count = 0; (count = trace_reader_next(reader, &records, error)) > 0;) {
         if (monitor_is_stopped(analysis->monitor) && trace_reader_is_at_edge(reader))
             break;
-        feeder_take(analysis->feeder, record);
-        if (++analysis->records % CHECK_RECORDS == 0 && !should_go_on(analysis))
+        feeder_take(analysis->feeder, records, count);
+        analysis->records += count;
+        if (analysis->records % CHECK_RECORDS < count && !should_go_on(analysis))
             break;
     }
+}
+
+static void feed_in_parts(TraceAnalysis *analysis, TraceReader *reader, InputFile *file,
+                          const Assignment *assignment, GError **error)
+{
+    uint64_t start = 0;
+    uint64_t end = 0;
+    for (uint64_t part = 0; part < part_count(assignment) && !*error && should_go_on(analysis);
+         part++, start = end) {
+        bool is_taken = false;
+        if (!part_find_start(assignment, file->descriptor, part + 1, &end, error) ||
+            !leader_collect(analysis->request->team, assignment, part, analysis->feeder, reader,
+                            &is_taken, error) ||
+            is_taken)
+            continue;
+        lseek(file->descriptor, (off_t)start, SEEK_SET);
+        file->left = end - start;
+        trace_reader_resume(reader);
+        feed_to_end(analysis, reader, error);
+    }
+}
+
+/* `file` is NULL unless the trace is a recorded one. Ctrl-C also ends whatever writes the trace, so
+ * a cut after it is no error. */
+static bool consume(TraceAnalysis *analysis, TraceReader *reader, InputFile *file, GError **error)
+{
+    const TraceRequest *request = analysis->request;
+    g_autoptr(GError) fault = NULL;
+    Assignment assignment;
+    const bool has_members = file && request->team && request->team->size > 1;
+    if (has_members && !request->program && !request->question.is_sampled &&
+        file->descriptor != STDIN_FILENO &&
+        leader_assign(request->team, request->path, request->format, &request->question,
+                      &assignment)) {
+        feed_in_parts(analysis, reader, file, &assignment, &fault);
+    } else {
+        if (has_members)
+            analysis->monitor->relay(analysis->monitor,
+                                     "reuseview: rank 0 works alone; only an uncompressed file, "
+                                     "without --binary or --sample, is shared out.\n");
+        feed_to_end(analysis, reader, &fault);
+    }
+    if (!fault)
+        trace_reader_check_end(reader, &fault);
+    if (request->team && monitor_is_stopped(analysis->monitor))
+        return FAIL(error, "interrupted; no report is written");
     analysis->findings.is_cut_short = monitor_is_stopped(analysis->monitor);
     if (analysis->findings.is_cut_short) {
         warn(analysis, "the analysis was interrupted; the report covers the accesses until then");
@@ -145,12 +192,12 @@ static bool read_recorded(TraceAnalysis *analysis, GError **error)
     const TraceRequest *request = analysis->request;
     const bool is_standard = g_str_equal(request->path, "-");
     InputFile file = {is_standard ? STDIN_FILENO : open(request->path, O_RDONLY | O_CLOEXEC),
-                      is_wanted, analysis->monitor};
+                      is_wanted, analysis->monitor, INPUT_ALL};
     if (file.descriptor < 0)
         return FAIL(error, "cannot read %s: %s", request->path, g_strerror(errno));
-    g_autoptr(TraceReader) reader =
-        trace_reader_new(input_of_file(&file), name_of(request), request->format);
-    const bool is_read = consume(analysis, reader, error);
+    g_autoptr(TraceReader) reader = trace_reader_new(input_of_file(&file), name_of(request),
+                                                     request->format, request->question.jobs);
+    const bool is_read = consume(analysis, reader, &file, error);
     if (is_read && !analysis->findings.is_cut_short && trace_reader_stops_early(reader)) {
         analysis->findings.is_complete = false;
         warn(analysis,
@@ -194,9 +241,9 @@ static bool run_under_lackey(TraceAnalysis *analysis, bool hides_debug_info, GEr
     if (!lackey)
         return false;
     g_autoptr(TraceReader) reader =
-        trace_reader_new(lackey_open(lackey), name_of(request), TRACE_LACKEY);
+        trace_reader_new(lackey_open(lackey), name_of(request), TRACE_LACKEY, 1);
     g_autoptr(GError) fault = NULL;
-    const bool is_read = consume(analysis, reader, &fault);
+    const bool is_read = consume(analysis, reader, NULL, &fault);
     const int status =
         lackey_finish(lackey, !is_read || engine_has_failed(analysis->setup->engine));
     const char *last_words = trace_reader_last_words(reader);
@@ -291,6 +338,7 @@ static bool conclude(TraceAnalysis *analysis, GError **error)
                     "analyse a part of it",
                     name_of(analysis->request), EVENT_NO_ID);
     warn_of_newer_sources(analysis);
+    setup_note_sampling(analysis->setup, findings, analysis->warnings);
     findings->lacks_sizes = summary.lacks_sizes;
     findings->is_complete &= !findings->is_cut_short;
     return true;

@@ -4,7 +4,7 @@
 #include "ir/findings.h"
 #include "ir/monitor.h"
 #include "ir/setup.h"
-#include "trace/read/record.h"
+#include "trace/team.h"
 
 typedef struct {
     const char *path; /* "-" is standard input; NULL runs the program */
@@ -14,6 +14,7 @@ typedef struct {
     Question question;
     char *const *source_folders; /* where sources may have moved; ends with NULL, or is NULL */
     bool output_to_stderr;
+    Team *team; /* or NULL. With one, an interruption is an error */
 } TraceRequest;
 
 typedef struct TraceAnalysis TraceAnalysis;

@@ -25,9 +25,15 @@ GArray *read_in_pieces(const void *bytes, size_t length, size_t piece, TraceForm
 {
     Pieces pieces = {bytes, length, piece};
     g_autoptr(TraceReader) reader =
-        trace_reader_new(input_new(read_piece, &pieces, NULL), "it", format);
+        trace_reader_new(input_new(read_piece, &pieces, NULL), "it", format, 1 + piece % 2);
     GArray *records = g_array_new(FALSE, FALSE, sizeof(Record));
-    for (Record record; trace_reader_next(reader, &record, error);)
-        g_array_append_val(records, record);
+    const Record *next = NULL;
+    GError *fault = NULL;
+    for (uint32_t count = 0; (count = trace_reader_next(reader, &next, &fault)) > 0;)
+        g_array_append_vals(records, next, count);
+    if (fault)
+        g_propagate_error(error, fault);
+    else
+        trace_reader_check_end(reader, error);
     return records;
 }

@@ -69,7 +69,7 @@ Report *scenes_invent(Invention invention)
     for (uint32_t i = 0; i < invention.pairs; i++) {
         const uint64_t count = i < 40 ? 100000 / (i + 8) : 1;
         Bin *bin = report_allocate(report, 1, sizeof(Bin));
-        *bin = (Bin){32, 63, count, 40};
+        *bin = (Bin){32, 63, count, 40, false};
         Carrier *carrier = report_allocate(report, 1, sizeof(Carrier));
         *carrier = (Carrier){{1, 1, 3, "odd", true}, count, SCOPE_NONE, SCOPE_NONE};
         report->pairs[i] = (Pair){.use = 2 * i,

@@ -130,7 +130,7 @@ TEST(the_engine_takes_new_references_midway)
         touch(engine, thread, id, 0, 8);
     }
     const Locality *locality = engine_finish(engine);
-    assert_int_equal(locality->invalid_events, COUNT);
+    assert_int_equal(engine_ignored(engine).invalid, COUNT);
     assert_int_equal(locality->reference_count, COUNT);
     for (uint32_t id = 0; id < COUNT; id++) {
         assert_int_equal(locality->references[id].of[OUTCOME_COLD], 1);
@@ -152,8 +152,8 @@ TEST(a_range_beyond_the_limit_is_invalid)
     touch(engine, thread, EVENT_NO_ID, 0, 8);
     const Locality *locality = engine_finish(engine);
     assert_int_equal(counts_accesses(&locality->references[0]), 10);
-    assert_int_equal(locality->invalid_events, 3);
-    assert_int_equal(locality->unnamed_events, 1);
+    assert_int_equal(engine_ignored(engine).invalid, 3);
+    assert_int_equal(engine_ignored(engine).unnamed, 1);
     engine_free(engine);
 }
 

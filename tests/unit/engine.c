@@ -298,7 +298,7 @@ TEST(ignores_events_that_name_nothing)
         event_make(EVENT_RETURN, 0, 0, 0),    event_make(EVENT_ACCESS, 0, 0, 8)};
     engine_feed(engine, engine_start_process(engine), events, G_N_ELEMENTS(events));
     const Locality *locality = engine_finish(engine);
-    assert_int_equal(locality->invalid_events, 4);
+    assert_int_equal(engine_ignored(engine).invalid, 4);
     assert_int_equal(counts_accesses(&locality->references[0]), 1);
     engine_free(engine);
 }

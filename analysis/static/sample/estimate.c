@@ -1,24 +1,18 @@
 /* Turns weighted samples into whole counts that agree with each other, and finds their margins. */
 #include "static/sample/estimate.h"
 
+#include "engine/bands.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 /* The samples are too few for a finer stream than this many bands. */
-enum { BANDS = 96, BUCKETS = 1 << 14, MOST_MARGINS = 200 };
+enum { BANDS = 96, MOST_MARGINS = 200 };
 
 static Sample *sample_at(const Survey *survey, uint32_t index)
 {
     return survey->samples->pdata[index];
-}
-
-/* Rounds the running total, so that no fraction is lost. */
-static uint64_t deal(double *total, double amount)
-{
-    const double before = round(*total);
-    *total += amount;
-    return (uint64_t)(round(*total) - before);
 }
 
 /* Each reference gets its exact number of accesses, and the program its exact number of cold ones
@@ -41,7 +35,7 @@ static void count_samples(const Survey *survey)
              end++) {
             Sample *sample = sample_at(survey, end);
             const uint64_t wanted =
-                sample_is_cold(sample) ? deal(&dealt_cold, sample->weight * cold_scale) : 0;
+                sample_is_cold(sample) ? deal_out(&dealt_cold, sample->weight * cold_scale) : 0;
             sample->count = MIN(left, wanted);
             left -= sample->count;
             others += sample_is_cold(sample) ? 0 : sample->weight;
@@ -53,7 +47,7 @@ static void count_samples(const Survey *survey)
             Sample *sample = sample_at(survey, i);
             if (sample_is_cold(sample))
                 continue;
-            const uint64_t wanted = deal(&dealt, sample->weight * scale);
+            const uint64_t wanted = deal_out(&dealt, sample->weight * scale);
             sample->count = MIN(left, wanted);
             left -= sample->count;
             last = sample;
@@ -89,10 +83,11 @@ static void add_sample(Estimate *estimate, const Sample *sample, double *dealt_b
     locality->histogram[bin].count += sample->count;
     locality->histogram[bin].sum =
         (uint64_t)fmin((double)locality->histogram[bin].sum + sum, 0x1p63);
-    add_to(estimate, &locality->reuses, pair | bins_coarse(bin), sample->count, sum);
+    add_to(estimate, &locality->reuses, pair | bins_of_pair(&locality->bins, distance),
+           sample->count, sum);
     if (verdict->is_long) {
         add_to(estimate, &locality->stays, pair, sample->count,
-               (double)deal(dealt_bytes, sample->bytes_used * (double)sample->count));
+               (double)deal_out(dealt_bytes, sample->bytes_used * (double)sample->count));
         add_to(estimate, &locality->carriers, pair | verdict->carrier, sample->count,
                verdict->outcome == OUTCOME_HIT ? 0 : (double)sample->count);
     } else if (verdict->outcome == OUTCOME_CONFLICT) {
@@ -105,11 +100,6 @@ static int compare_in_time(const void *left, const void *right)
     return points_compare(&(*(const Sample *const *)left)->point,
                           &(*(const Sample *const *)right)->point);
 }
-
-typedef struct {
-    double of[OUTCOME_COUNT];
-    Leader leaders[TIMELINE_LEADERS];
-} Band;
 
 static void find_leaders(Band *band, double *by_reference, uint32_t references)
 {
@@ -150,43 +140,6 @@ static void fill_bands(const Survey *survey, const Nest *nest, uint32_t referenc
     while (band < BANDS)
         find_leaders(&bands[band++], by_reference, references);
     g_free(by_reference);
-}
-
-static void fill_timeline(Estimate *estimate, const Survey *survey, const Nest *nest,
-                          const Locality *opening)
-{
-    Timeline *timeline = &estimate->locality.timeline;
-    timeline_init(timeline, &estimate->memory, 0);
-    timeline->symbol_count =
-        (uint32_t)MIN(opening->timeline.symbol_count, MIN(TIMELINE_WINDOW_LENGTH, nest->accesses));
-    memcpy(timeline->symbols, opening->timeline.symbols,
-           timeline->symbol_count * sizeof *timeline->symbols);
-    if (timeline->symbol_count < MIN(TIMELINE_WINDOW_LENGTH, nest->accesses))
-        timeline->symbol_count = 0;
-    if (nest->accesses <= TIMELINE_WINDOW_LENGTH)
-        return;
-    timeline->window_spacing = nest->accesses;
-    timeline->bucket_length = (nest->accesses + BUCKETS - 1) / BUCKETS;
-    timeline->bucket_count =
-        (uint32_t)((nest->accesses + timeline->bucket_length - 1) / timeline->bucket_length);
-    Band bands[BANDS] = {0};
-    fill_bands(survey, nest, estimate->locality.reference_count, bands);
-    double dealt[OUTCOME_COUNT] = {0};
-    for (uint32_t i = 0; i < timeline->bucket_count; i++) {
-        const Band *band = &bands[(uint64_t)i * BANDS / timeline->bucket_count];
-        Bucket *bucket = &timeline->buckets[i];
-        const uint64_t length =
-            MIN(timeline->bucket_length, nest->accesses - i * timeline->bucket_length);
-        bucket->counts.of[OUTCOME_HIT] = length;
-        for (Outcome outcome = OUTCOME_COLD; outcome <= OUTCOME_CONFLICT; outcome++) {
-            const uint64_t misses =
-                deal(&dealt[outcome],
-                     band->of[outcome] * BANDS / (double)nest->accesses * (double)length);
-            bucket->counts.of[outcome] = MIN(misses, bucket->counts.of[OUTCOME_HIT]);
-            bucket->counts.of[OUTCOME_HIT] -= bucket->counts.of[outcome];
-        }
-        memcpy(bucket->leaders, band->leaders, sizeof band->leaders);
-    }
 }
 
 static double counts_long(const Sample *sample, const void *context)
@@ -241,8 +194,6 @@ static void fill(Estimate *estimate, const Survey *survey, const Nest *nest,
     locality->references =
         memory_zeroed(&estimate->memory, locality->reference_count, sizeof(Counts));
     locality->thread_count = opening->thread_count;
-    locality->step_count = opening->step_count;
-    memcpy(locality->steps, opening->steps, sizeof locality->steps);
     locality->witnesses = memory_zeroed(&estimate->memory, survey->witnesses->len, sizeof(Witness));
     for (; locality->witness_count < survey->witnesses->len; locality->witness_count++)
         locality->witnesses[locality->witness_count] =
@@ -252,7 +203,9 @@ static void fill(Estimate *estimate, const Survey *survey, const Nest *nest,
     for (uint32_t i = 0; i < survey->samples->len; i++)
         if (sample_at(survey, i)->count > 0)
             add_sample(estimate, sample_at(survey, i), &dealt_bytes);
-    fill_timeline(estimate, survey, nest, opening);
+    Band bands[BANDS] = {0};
+    fill_bands(survey, nest, locality->reference_count, bands);
+    bands_fill_in(locality, &estimate->memory, opening, bands, BANDS, nest->accesses);
     find_margins(estimate, survey);
 }
 

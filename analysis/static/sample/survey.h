@@ -2,11 +2,9 @@
  */
 #pragma once
 
+#include "ir/findings.h"
 #include "ir/monitor.h"
 #include "static/sample/strata.h"
-
-/* A 95% margin, in standard errors. */
-#define Z95 1.96
 
 typedef struct {
     GPtrArray *populations; /* by reference */

@@ -44,7 +44,8 @@ bool input_fill(Input *input, size_t wanted, GError **error)
 
 static bool read_file(void *state, char *into, size_t room, size_t *count, GError **error)
 {
-    const InputFile *file = state;
+    InputFile *file = state;
+    room = MIN(room, file->left);
     struct pollfd watch = {.fd = file->descriptor, .events = POLLIN};
     /* A writer may have put its last bytes in just before it ended, so there is one more look. */
     for (bool waits = true;; waits = file->goes_on(file->context)) {
@@ -54,6 +55,7 @@ static bool read_file(void *state, char *into, size_t room, size_t *count, GErro
             return FAIL(error, "cannot be read: %s", g_strerror(errno));
         if (!waits || (ready > 0 && result >= 0)) {
             *count = result > 0 ? (size_t)result : 0;
+            file->left -= *count;
             /* Valgrind writes line by line, and is much slower if each line wakes the reader. */
             if (*count > 0 && *count < MIN(room, SMALL_READ))
                 g_usleep(GATHER_MICROSECONDS);

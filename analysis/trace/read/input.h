@@ -41,7 +41,10 @@ typedef struct {
     int descriptor;
     bool (*goes_on)(void *context);
     void *context;
+    uint64_t left; /* it seems to end after so many more bytes */
 } InputFile;
+
+#define INPUT_ALL UINT64_MAX
 
 /* The file must outlive the input, which does not close it. */
 Input *input_of_file(InputFile *file);

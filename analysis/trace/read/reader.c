@@ -1,6 +1,7 @@
 /* Takes a trace from bytes to records, and says what is wrong with a bad one. */
 #include "trace/read/reader.h"
 
+#include "trace/read/ahead.h"
 #include "trace/read/recognize.h"
 #include "trace/read/syntax.h"
 #include "trace/read/unpack.h"
@@ -8,7 +9,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-enum { MOST_TITLES = 3, MOST_LAST_WORDS = 4096 };
+enum { MOST_TITLES = 3, MOST_LAST_WORDS = 4096, WORDS = 1024 };
 
 /* The lines of one kind that were passed over, wholly or in part. */
 typedef struct {
@@ -22,10 +23,14 @@ struct TraceReader {
     TraceFormat format;
     bool is_open;
     bool needs_prefix; /* the list was recognized by 0x alone, so bare digits may be decimal */
-    LineCutter cutter;
+    uint32_t jobs;
+    Ahead *ahead; /* for text */
+    Record batch[WORDS];
+    LineCutter cutter; /* for the text that is not plain */
     TextLine line;
     Text rest; /* of a list's line */
-    uint64_t records, accesses;
+    uint64_t records;
+    bool has_accesses;
     GPtrArray *titles;     /* sentences */
     uint32_t header_cells; /* of the last title */
     Passed remarks, controls;
@@ -39,12 +44,13 @@ const char *trace_format_name(TraceFormat format)
     return names[format];
 }
 
-TraceReader *trace_reader_new(Input *input, const char *name, TraceFormat format)
+TraceReader *trace_reader_new(Input *input, const char *name, TraceFormat format, uint32_t jobs)
 {
     TraceReader *reader = g_new(TraceReader, 1);
     *reader = (TraceReader){.input = input,
                             .name = g_strdup(name),
                             .format = format,
+                            .jobs = jobs,
                             .titles = g_ptr_array_new_with_free_func(g_free),
                             .last_words = g_string_new(NULL)};
     return reader;
@@ -54,6 +60,8 @@ void trace_reader_free(TraceReader *reader)
 {
     if (!reader)
         return;
+    input_free(reader->cutter.input);
+    ahead_free(reader->ahead);
     input_free(reader->input);
     g_free(reader->name);
     g_ptr_array_unref(reader->titles);
@@ -67,27 +75,30 @@ static bool open_input(TraceReader *reader, GError **error)
     if (!unpack_compression(&reader->input, error) ||
         (reader->format != TRACE_U64 && !unpack_utf16(&reader->input, error)))
         return false;
-    reader->cutter.input = reader->input;
-    return reader->format != TRACE_UNKNOWN ||
-           (input_fill(reader->input, INPUT_CAPACITY, error) &&
-            recognize_format(reader->input, &reader->format, &reader->needs_prefix, error));
+    if (reader->format == TRACE_UNKNOWN &&
+        !(input_fill(reader->input, INPUT_CAPACITY, error) &&
+          recognize_format(reader->input, &reader->format, &reader->needs_prefix, error)))
+        return false;
+    reader->ahead =
+        ahead_new(reader->input, (Dialect){reader->format, reader->needs_prefix}, reader->jobs);
+    reader->cutter.input = input_new(ahead_take_text, reader->ahead, NULL);
+    return true;
 }
 
-static bool next_word(TraceReader *reader, Record *record, GError **error)
+static uint32_t next_words(TraceReader *reader, GError **error)
 {
     Input *input = reader->input;
-    uint64_t word = 0;
-    if (!input_fill(input, sizeof word, error) || input->length == 0)
-        return false;
-    if (input->length < sizeof word)
+    const size_t size = sizeof(uint64_t);
+    if (!input_fill(input, size, error) || input->length == 0)
+        return 0;
+    if (input->length < size)
         return FAIL(error,
                     "is truncated: after %" PRIu64 " addresses, it has %zu of the 8 bytes of "
                     "another",
                     reader->records, input->length);
-    memcpy(&word, input->bytes, sizeof word);
-    input_take(input, sizeof word);
-    *record = (Record){GUINT64_FROM_LE(word), 0, RECORD_READ};
-    return true;
+    const Text words = {input->bytes, input->bytes + MIN(WORDS, input->length / size) * size};
+    input_take(input, (size_t)(words.end - words.start));
+    return plain_parse(words, (Dialect){TRACE_U64, false}, reader->batch);
 }
 
 static bool refuse(const TraceReader *reader, const char *fault, GError **error)
@@ -240,34 +251,86 @@ static bool next_listed(TraceReader *reader, Record *record, GError **error)
     return !fault || refuse_word(reader, word, fault, error);
 }
 
-static void refuse_empty(const TraceReader *reader, GError **error)
+bool trace_reader_check_end(const TraceReader *reader, GError **error)
 {
+    const char *name = reader->name;
+    if (reader->has_accesses)
+        return true;
     if (reader->records > 0 || reader->controls.count > 0)
-        (void)FAIL(error, "has no reads or writes of data; instruction fetches are not simulated");
-    else if (reader->is_from_valgrind)
-        (void)FAIL(error, "is empty but for Valgrind's messages; record it with "
-                          "--tool=lackey --trace-mem=yes");
-    else
-        (void)FAIL(error, "is empty%s", reader->line.number > 0 ? ": it has no addresses" : "");
+        return FAIL(error,
+                    "%s has no reads or writes of data; instruction fetches are not simulated",
+                    name);
+    if (reader->is_from_valgrind)
+        return FAIL(
+            error,
+            "%s is empty but for Valgrind's messages; record it with --tool=lackey --trace-mem=yes",
+            name);
+    return FAIL(error, "%s is empty%s", name,
+                reader->line.number > 0 ? ": it has no addresses" : "");
 }
 
-bool trace_reader_next(TraceReader *reader, Record *record, GError **error)
+static void pass_plain_lines(TraceReader *reader, uint64_t count)
+{
+    reader->line = (TextLine){.number = reader->cutter.number += count};
+    reader->rest = (Text){0};
+    reader->cutter.follows_return = reader->has_last_words = false;
+}
+
+/* The first record may have titles before it, and is left to the careful way. */
+static uint32_t next_in_text(TraceReader *reader, const Record **records, GError **error)
+{
+    LineCutter *cutter = &reader->cutter;
+    if (cutter->follows_return && cutter->input->length == 1 && *cutter->input->bytes == '\n') {
+        input_take(cutter->input, 1);
+        cutter->follows_return = false;
+    }
+    const bool is_between_blocks = reader->records > 0 && cutter->input->length == 0 &&
+                                   !cutter->is_midway && syntax_is_blank(reader->rest);
+    const uint32_t count = is_between_blocks ? ahead_take_records(reader->ahead, records) : 0;
+    if (count == 0)
+        return reader->format >= TRACE_HEX ? next_listed(reader, reader->batch, error)
+                                           : next_labelled(reader, reader->batch, error);
+    pass_plain_lines(reader, count);
+    return count;
+}
+
+uint32_t trace_reader_next(TraceReader *reader, const Record **records, GError **error)
 {
     GError *fault = NULL;
-    const bool has_record = (reader->is_open || open_input(reader, &fault)) &&
-                            (reader->format == TRACE_U64   ? next_word(reader, record, &fault)
-                             : reader->format >= TRACE_HEX ? next_listed(reader, record, &fault)
-                                                           : next_labelled(reader, record, &fault));
-    if (has_record) {
-        reader->records += record->kind <= RECORD_INSTRUCTION;
-        reader->accesses += record->kind <= RECORD_MODIFY;
-        return true;
-    }
-    if (!fault && reader->accesses == 0)
-        refuse_empty(reader, &fault);
+    *records = reader->batch;
+    const uint32_t count = !reader->is_open && !open_input(reader, &fault) ? 0
+                           : reader->format == TRACE_U64 ? next_words(reader, &fault)
+                                                         : next_in_text(reader, records, &fault);
+    for (const Record *record = *records; record < *records + count && !reader->has_accesses;
+         record++)
+        reader->has_accesses = record->kind <= RECORD_MODIFY;
+    /* A change of threads comes alone. */
+    reader->records += count > 0 && (*records)->kind <= RECORD_INSTRUCTION ? count : 0;
     if (fault)
         g_propagate_prefixed_error(error, fault, "%s ", reader->name);
-    return false;
+    return count;
+}
+
+bool trace_reader_is_raw(TraceReader *reader, Dialect *dialect)
+{
+    const Input *stored = reader->input;
+    const bool is_raw = open_input(reader, NULL) && reader->input == stored;
+    *dialect = (Dialect){reader->format, reader->needs_prefix};
+    return is_raw;
+}
+
+void trace_reader_skip(TraceReader *reader, uint64_t records, bool has_accesses)
+{
+    pass_plain_lines(reader, records);
+    reader->records += records;
+    reader->has_accesses |= has_accesses;
+}
+
+void trace_reader_resume(TraceReader *reader)
+{
+    reader->input->has_ended = false;
+    if (reader->cutter.input)
+        reader->cutter.input->has_ended = false;
 }
 
 bool trace_reader_is_at_edge(const TraceReader *reader)

@@ -1,8 +1,9 @@
 /* What every trace format is read into. */
 #pragma once
 
+#include "engine/event.h"
+
 #include <stdbool.h>
-#include <stdint.h>
 
 typedef enum {
     TRACE_UNKNOWN,
@@ -31,3 +32,9 @@ typedef struct {
     uint32_t size; /* 0 if the trace does not say. No record reaches past the last address */
     RecordKind kind;
 } Record;
+
+/* An access of unknown size touches one byte, and so one line. */
+static inline Event record_event(Record record, uint32_t reference)
+{
+    return event_make(EVENT_ACCESS, reference, record.address, record.size + (record.size == 0));
+}

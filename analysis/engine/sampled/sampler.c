@@ -1,0 +1,376 @@
+/* Keeps each thread's clock, and sends its accesses where they belong at that time. */
+#include "engine/sampled/sampler.h"
+
+#include "engine/bands.h"
+#include "engine/sampled/blend.h"
+#include "engine/sampled/sieve.h"
+#include "engine/tuning.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    RATE = 32,
+    FEWEST_SUBSET_LINES = 16, /* in the cache; a smaller one has a higher rate */
+    /* Time goes by in stretches of this many accesses for each line of the cache. */
+    STRETCH_PER_LINE = 64,
+    SHORTEST_STRETCH = 1 << 15,
+    /* In each period, a burst has one stretch to warm up and then some that count. */
+    PERIOD_STRETCHES = 96,
+    COUNTED_STRETCHES = 3,
+    OPENING_ACCESSES = 1 << 20,
+    MOST_BANDS = 1 << 10,
+};
+
+typedef enum { TAP_SUBSET, TAP_BURSTS, TAP_OPENING, TAP_COUNT } TapId;
+
+struct SampledThread {
+    Tap taps[TAP_COUNT];
+    Scopes scopes;
+    Event record;     /* an EVENT_RECORD for the next access, or zeroed */
+    bool has_blocks;  /* the taps hold changes to them */
+    uint64_t stretch; /* its number */
+    uint64_t left;    /* accesses in it */
+    uint64_t burst;   /* the stretch with which the present period's burst begins */
+};
+
+struct Sampler {
+    Memory *memory;
+    EngineConfig config;
+    Engine *engines[TAP_COUNT];
+    Sieve sieve;
+    uint32_t rate;
+    uint64_t stretch_length;
+    uint64_t total; /* accesses, in the stretches that have ended */
+    uint32_t thread_count, periods;
+    bool is_opening;
+
+    uint32_t capacity; /* of the tables by reference */
+    uint64_t *accesses;
+    Counts *in_bursts; /* up to the last one that has ended */
+    Spread *spreads;
+
+    Band bands[MOST_BANDS]; /* of every `band_spacing`th burst */
+    uint32_t band_count;
+    uint64_t bursts, band_spacing;
+};
+
+static EngineConfig configure(const Sampler *sampler, TapId id)
+{
+    EngineConfig config = sampler->config;
+    config.is_sampled = config.exact_histogram = false;
+    config.watched = NULL;
+    /* The program has a core of its own. */
+    config.jobs = id != TAP_OPENING && config.jobs > 2 ? 2 : 1;
+    config.duty = id == TAP_SUBSET ? DUTY_SUBSET : id == TAP_BURSTS ? DUTY_BURSTS : DUTY_OPENING;
+    if (id == TAP_SUBSET) {
+        const uint32_t lines =
+            (uint32_t)((geometry_lines(config.geometry) + sampler->rate / 2) / sampler->rate);
+        config.geometry = (Geometry){(uint64_t)lines * config.geometry.line_size, lines,
+                                     config.geometry.line_size};
+        config.max_distance = (config.max_distance + sampler->rate - 1) / sampler->rate;
+    }
+    return config;
+}
+
+static void *grow(Sampler *sampler, void *items, uint32_t capacity, size_t size)
+{
+    char *grown = memory_resize(sampler->memory, items, capacity, size);
+    memset(grown + sampler->capacity * size, 0, (capacity - sampler->capacity) * size);
+    return grown;
+}
+
+void sampler_extend(Sampler *sampler, const EngineConfig *config)
+{
+    sampler->config = *config;
+    for (TapId id = 0; id < TAP_COUNT; id++) {
+        const EngineConfig own = configure(sampler, id);
+        if (sampler->engines[id])
+            engine_extend(sampler->engines[id], &own);
+        else if (!(sampler->engines[id] = engine_new(&own)))
+            memory_give_up(sampler->memory);
+    }
+    if (config->reference_count <= sampler->capacity)
+        return;
+    const uint32_t capacity = config->reference_count + sampler->capacity;
+    sampler->accesses = grow(sampler, sampler->accesses, capacity, sizeof *sampler->accesses);
+    sampler->in_bursts = grow(sampler, sampler->in_bursts, capacity, sizeof(Counts));
+    sampler->spreads = grow(sampler, sampler->spreads, capacity, sizeof(Spread));
+    sampler->capacity = capacity;
+}
+
+void sampler_new(Sampler **made, const EngineConfig *config, Memory *memory)
+{
+    const uint64_t lines = geometry_lines(config->geometry);
+    Sampler *sampler = *made = memory_zeroed(memory, 1, sizeof *sampler);
+    sampler->memory = memory;
+    sampler->rate = RATE;
+    while (sampler->rate > 1 && lines / sampler->rate < FEWEST_SUBSET_LINES)
+        sampler->rate /= 2;
+    sampler->sieve =
+        (Sieve){UINT64_MAX / sampler->rate, (uint32_t)__builtin_ctz(config->geometry.line_size)};
+    sampler->stretch_length =
+        STRETCH_PER_LINE * lines > SHORTEST_STRETCH ? STRETCH_PER_LINE * lines : SHORTEST_STRETCH;
+    sampler->is_opening = true;
+    sampler->band_spacing = 1;
+    sampler_extend(sampler, config);
+}
+
+void sampler_free(Sampler *sampler)
+{
+    if (!sampler)
+        return;
+    for (TapId id = 0; id < TAP_COUNT; id++)
+        engine_free(sampler->engines[id]);
+    free(sampler->accesses);
+    free(sampler->in_bursts);
+    free(sampler->spreads);
+    free(sampler);
+}
+
+static void keep_band(Sampler *sampler, const Band *band)
+{
+    if (sampler->bursts++ % sampler->band_spacing != 0)
+        return;
+    if (sampler->band_count == MOST_BANDS) {
+        sampler->band_count /= 2;
+        sampler->band_spacing *= 2;
+        for (size_t i = 0; i < sampler->band_count; i++)
+            sampler->bands[i] = sampler->bands[2 * i];
+    }
+    sampler->bands[sampler->band_count++] = *band;
+}
+
+static void close_burst(Sampler *sampler)
+{
+    const Counts *now = engine_count(sampler->engines[TAP_BURSTS]);
+    Band band = band_new();
+    for (uint32_t id = 0; now && id < sampler->config.reference_count; id++) {
+        Counts added;
+        for (Outcome outcome = OUTCOME_HIT; outcome <= OUTCOME_CONFLICT; outcome++)
+            added.of[outcome] = now[id].of[outcome] - sampler->in_bursts[id].of[outcome];
+        const double accesses = (double)counts_accesses(&added);
+        const double fetches = (double)(added.of[OUTCOME_COLD] + added.of[OUTCOME_CAPACITY]);
+        if (accesses == 0)
+            continue;
+        Spread *spread = &sampler->spreads[id];
+        *spread = (Spread){spread->bursts + 1, spread->squared_accesses + accesses * accesses,
+                           spread->squared_fetches + fetches * fetches,
+                           spread->products + accesses * fetches};
+        sampler->in_bursts[id] = now[id];
+        for (Outcome outcome = OUTCOME_HIT; outcome <= OUTCOME_CONFLICT; outcome++)
+            band.of[outcome] += (double)added.of[outcome];
+        leaders_nominate(band.leaders, (Leader){counts_misses(&added), id});
+    }
+    if (band.leaders[0].reference != EVENT_NO_ID)
+        keep_band(sampler, &band);
+}
+
+static bool is_in_burst(const SampledThread *thread)
+{
+    return thread->stretch - thread->burst <= COUNTED_STRETCHES;
+}
+
+static void flush_taps(SampledThread *thread)
+{
+    for (TapId id = 0; id < TAP_COUNT; id++)
+        tap_flush(&thread->taps[id]);
+}
+
+/* A burst lies anywhere in its period, so that it keeps in step with no phase of the program. */
+static void begin_stretch(Sampler *sampler, SampledThread *thread)
+{
+    if (thread->stretch % PERIOD_STRETCHES == 0)
+        thread->burst = thread->stretch + ((uint32_t)(++sampler->periods * GOLDEN_RATIO >> 32) *
+                                               (uint64_t)(PERIOD_STRETCHES - COUNTED_STRETCHES) >>
+                                           32);
+    Tap *bursts = &thread->taps[TAP_BURSTS];
+    engine_begin_stretch(sampler->engines[TAP_SUBSET], thread->taps[TAP_SUBSET].thread, false);
+    if (thread->stretch - thread->burst <= 1)
+        engine_begin_stretch(bursts->engine, bursts->thread, thread->stretch == thread->burst);
+    thread->left = sampler->stretch_length;
+}
+
+static void end_stretch(Sampler *sampler, SampledThread *thread, bool is_last)
+{
+    flush_taps(thread);
+    sampler->total += sampler->stretch_length - thread->left;
+    sampler->is_opening &= sampler->total < OPENING_ACCESSES;
+    if (is_in_burst(thread) && (is_last || thread->stretch == thread->burst + COUNTED_STRETCHES))
+        close_burst(sampler);
+    thread->stretch++;
+}
+
+static void pass_time(Sampler *sampler, SampledThread *thread, uint64_t accesses)
+{
+    if ((thread->left -= accesses) > 0)
+        return;
+    end_stretch(sampler, thread, false);
+    begin_stretch(sampler, thread);
+    if (engine_has_failed(sampler->engines[TAP_SUBSET]) ||
+        engine_has_failed(sampler->engines[TAP_BURSTS]))
+        memory_give_up(sampler->memory);
+}
+
+void sampler_start(Sampler *sampler, SampledThread **made, SampledThread *sibling,
+                   SampledThread *parent)
+{
+    SampledThread *thread = *made = memory_zeroed(sampler->memory, 1, sizeof *thread);
+    for (TapId id = 0; id < TAP_COUNT; id++) {
+        Engine *engine = thread->taps[id].engine = sampler->engines[id];
+        if (sibling || parent)
+            tap_flush(&(sibling ? sibling : parent)->taps[id]);
+        thread->taps[id].thread = parent    ? engine_fork(engine, parent->taps[id].thread)
+                                  : sibling ? engine_start_thread(engine, sibling->taps[id].thread)
+                                            : engine_start_process(engine);
+        thread->taps[id].has_stale = parent != NULL;
+    }
+    if (parent)
+        scopes_inherit(&thread->scopes, sampler->memory, &parent->scopes);
+    begin_stretch(sampler, thread);
+}
+
+void sampler_end(Sampler *sampler, SampledThread *thread)
+{
+    if (!thread)
+        return;
+    sampler->thread_count += thread->stretch > 0 || thread->left < sampler->stretch_length;
+    end_stretch(sampler, thread, true);
+    for (TapId id = 0; id < TAP_COUNT; id++)
+        engine_end_thread(thread->taps[id].engine, thread->taps[id].thread);
+    scopes_clear(&thread->scopes);
+    free(thread);
+}
+
+/* Whether a tap other than the subset's takes every access at present. */
+static bool takes_all(const Sampler *sampler, const SampledThread *thread, TapId id)
+{
+    return id == TAP_BURSTS ? is_in_burst(thread) : sampler->is_opening;
+}
+
+/* The threads share their blocks, so no tap may hold an allocation back. */
+static ALWAYS_INLINE void take_mark(Sampler *sampler, SampledThread *thread, Event event)
+{
+    if (event_kind(event) == EVENT_RECORD) {
+        thread->record = event;
+    } else if (event_kind(event) <= EVENT_RESUME) {
+        const size_t kept = scopes_follow(&thread->scopes, sampler->memory, event, false);
+        for (TapId id = 0; id < TAP_COUNT; id++)
+            tap_keep_scopes(&thread->taps[id], kept);
+    } else {
+        for (TapId id = 0; id < TAP_COUNT; id++)
+            if (id != TAP_OPENING || sampler->is_opening)
+                tap_put(&thread->taps[id], event);
+        thread->has_blocks = true;
+    }
+}
+
+static void give(SampledThread *thread, TapId id, Access access, bool is_first)
+{
+    Tap *tap = &thread->taps[id];
+    tap_catch_up(tap, &thread->scopes);
+    if (is_first && thread->record.tag != 0)
+        tap_put(tap, thread->record);
+    tap_put(tap, access_event(access));
+}
+
+/* Takes accesses that have no mark between them, and lie in one stretch. */
+static ALWAYS_INLINE void take_accesses(Sampler *sampler, SampledThread *thread,
+                                        const Access *accesses, size_t count)
+{
+    const Sieve sieve = sampler->sieve;
+    uint64_t *const counts = sampler->accesses;
+    for (size_t i = 0; i < count; i++) {
+        counts[event_id(accesses[i])]++;
+        if (UNLIKELY(sieve_holds(sieve, accesses[i].address)))
+            give(thread, TAP_SUBSET, accesses[i], i == 0);
+    }
+    for (TapId id = TAP_BURSTS; id < TAP_COUNT; id++)
+        for (size_t i = 0; UNLIKELY(takes_all(sampler, thread, id)) && i < count; i++)
+            give(thread, id, accesses[i], i == 0);
+    thread->record = (Event){0};
+}
+
+void sampler_take(Sampler *sampler, SampledThread *thread, const Chunk *chunk)
+{
+    const Mark *mark = chunk->marks;
+    const Mark *const marks_end = mark + chunk->mark_count;
+    for (uint32_t position = 0;;) {
+        for (; mark < marks_end && mark->position == position; mark++)
+            take_mark(sampler, thread, mark->event);
+        const uint32_t run = (mark < marks_end ? mark->position : chunk->access_count) - position;
+        const uint32_t count = run < thread->left ? run : (uint32_t)thread->left;
+        if (count == 0)
+            break;
+        take_accesses(sampler, thread, &chunk->accesses[position], count);
+        position += count;
+        pass_time(sampler, thread, count);
+    }
+    if (thread->has_blocks)
+        flush_taps(thread);
+    thread->has_blocks = false;
+}
+
+void sampler_take_loop(Sampler *sampler, SampledThread *thread, EventLoop loop)
+{
+    Walk walks[EVENT_MAX_WALKS];
+    const uint64_t iterations = loop.accesses / loop.walk_count;
+    for (uint32_t i = 0; i < loop.walk_count; i++)
+        sampler->accesses[event_id(loop.walks[i].first)] +=
+            iterations + (i < loop.accesses % loop.walk_count);
+    for (uint64_t done = 0; done < loop.accesses;) {
+        const uint64_t room = thread->left < SIEVE_MAX_LOOP ? thread->left : SIEVE_MAX_LOOP;
+        const EventLoop part = {walks, loop.walk_count,
+                                loop.accesses - done < room ? loop.accesses - done : room};
+        walks_skip(walks, loop.walks, loop.walk_count, done);
+        sieve_loop(sampler->sieve, part, &thread->taps[TAP_SUBSET], &thread->scopes);
+        for (TapId id = TAP_BURSTS; id < TAP_COUNT; id++) {
+            Tap *tap = &thread->taps[id];
+            if (!takes_all(sampler, thread, id))
+                continue;
+            tap_catch_up(tap, &thread->scopes);
+            tap_flush(tap);
+            engine_feed_loop(tap->engine, tap->thread, part);
+        }
+        done += part.accesses;
+        pass_time(sampler, thread, part.accesses);
+    }
+}
+
+/* A burst takes a cold access for long, so each band gets its main reference's mix of the two. */
+static void tell_cold_from_long(Sampler *sampler, const Locality *locality)
+{
+    for (Band *band = sampler->bands; band < sampler->bands + sampler->band_count; band++) {
+        const Counts *counts = &locality->references[band->leaders[0].reference];
+        const double fetches = band->of[OUTCOME_COLD] + band->of[OUTCOME_CAPACITY];
+        const double all = (double)(counts->of[OUTCOME_COLD] + counts->of[OUTCOME_CAPACITY]);
+        band->of[OUTCOME_HIT] += all > 0 ? 0 : fetches;
+        band->of[OUTCOME_COLD] = all > 0 ? fetches * (double)counts->of[OUTCOME_COLD] / all : 0;
+        band->of[OUTCOME_CAPACITY] = all > 0 ? fetches - band->of[OUTCOME_COLD] : 0;
+    }
+}
+
+const Locality *sampler_finish(Sampler *sampler, Locality *estimate)
+{
+    const Locality *results[TAP_COUNT];
+    for (TapId id = 0; id < TAP_COUNT; id++)
+        if (!(results[id] = engine_finish(sampler->engines[id])))
+            memory_give_up(sampler->memory);
+    const Locality *opening = results[TAP_OPENING];
+    if (sampler->is_opening)
+        return opening;
+    estimate->geometry = opening->geometry;
+    estimate->bins = opening->bins;
+    estimate->thread_count = sampler->thread_count;
+    estimate->recalled = results[TAP_SUBSET]->recalled;
+    estimate->samples = engine_progress(sampler->engines[TAP_SUBSET]) +
+                        engine_progress(sampler->engines[TAP_BURSTS]);
+    blend(estimate, sampler->memory,
+          &(Samples){results[TAP_BURSTS], results[TAP_SUBSET], results[TAP_SUBSET]->distant,
+                     sampler->accesses, sampler->spreads, sampler->rate,
+                     PERIOD_STRETCHES * sampler->stretch_length});
+    tell_cold_from_long(sampler, estimate);
+    bands_fill_in(estimate, sampler->memory, opening, sampler->bands, sampler->band_count,
+                  sampler->total);
+    return estimate;
+}
