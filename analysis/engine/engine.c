@@ -200,7 +200,6 @@ static size_t sample_some(Engine *engine, EngineThread *thread, const Event *eve
     outlet->room = SAMPLER_BATCH;
     const size_t taken = intake_take(&thread->intake, outlet, events, count);
     outlet->chunk = NULL;
-    engine->accesses += batch->access_count;
     sampler_take(engine->sampler, thread->sampled, batch);
     return taken;
 }
@@ -238,7 +237,6 @@ static void feed_loop(Engine *engine, const Work *work)
     Walk walks[EVENT_MAX_WALKS];
     Event events[SPELLED];
     if (is_whole && engine->sampler) {
-        engine->accesses += loop.accesses;
         sampler_take_loop(engine->sampler, work->thread->sampled, loop);
         return;
     }
@@ -372,6 +370,8 @@ bool engine_has_failed(const Engine *engine)
 
 uint64_t engine_progress(const Engine *engine)
 {
+    if (engine->sampler)
+        return sampler_progress(engine->sampler);
     return engine->accesses + (engine->outlet.chunk ? engine->outlet.chunk->access_count : 0);
 }
 

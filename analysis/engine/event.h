@@ -39,6 +39,10 @@ typedef enum {
     EVENT_PAUSE,
     /* Only the outermost `size` calls and loops go on. */
     EVENT_UNWIND,
+    /* From a program that samples itself: reference `id` has made about `size` more accesses. */
+    EVENT_TALLY,
+    /* Likewise: a stretch begins, at place `id` in a burst. `address` is 1 in the opening. */
+    EVENT_STRETCH,
 } EventKind;
 
 enum {

@@ -89,7 +89,13 @@ static bool take_event(Intake *intake, Outlet *outlet, Event event)
             return id == EVENT_NO_ID && event_kind(event) == EVENT_ADOPT;
         break;
     case EVENT_UNWIND:
-        if (config->duty == DUTY_WHOLE)
+        if (config->duty == DUTY_WHOLE && !config->is_sampled)
+            return false;
+        break;
+    case EVENT_TALLY:
+    case EVENT_STRETCH:
+        if (!config->is_sampled || event_size(event) > UINT16_MAX ||
+            (event_kind(event) == EVENT_TALLY && id >= config->reference_count))
             return false;
         break;
     case EVENT_FREE:

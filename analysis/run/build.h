@@ -2,8 +2,9 @@
 #pragma once
 
 #include "ir/program.h"
+#include "ir/setup.h"
 
 /* Instruments, optimizes and links with the runtime libraries in `runtime`. Returns the path of the
  * executable, which lies in clang's workspace. */
-char *build_executable(const Clang *clang, const Program *program, const char *runtime,
-                       GError **error);
+char *build_executable(const Clang *clang, const Program *program, const Question *question,
+                       const char *runtime, GError **error);

@@ -1,6 +1,8 @@
 /* Small pieces of IR that all probes are made of. */
 #include "run/emitter.h"
 
+#include "engine/event.h"
+
 #include <llvm-c/DebugInfo.h>
 
 Emitter emitter_new(LLVMModuleRef module)
@@ -25,6 +27,27 @@ LLVMValueRef emit_word_at(const Emitter *emitter, LLVMValueRef base, size_t offs
     return LLVMBuildIntToPtr(
         emitter->builder, LLVMBuildAdd(emitter->builder, base, emit_constant(emitter, offset), ""),
         LLVMPointerType(emitter->word, 0), "");
+}
+
+LLVMValueRef emit_tag(const Emitter *emitter, LLVMValueRef kind, LLVMValueRef id, LLVMValueRef size)
+{
+    LLVMBuilderRef builder = emitter->builder;
+    LLVMValueRef low =
+        LLVMBuildOr(builder,
+                    LLVMBuildShl(builder, LLVMBuildZExt(builder, kind, emitter->word, ""),
+                                 emit_constant(emitter, EVENT_ID_BITS), ""),
+                    LLVMBuildZExt(builder, id, emitter->word, ""), "");
+    LLVMValueRef high = LLVMBuildShl(builder, size, emit_constant(emitter, EVENT_SIZE_SHIFT), "");
+    return LLVMBuildOr(builder, high, low, "tag");
+}
+
+LLVMValueRef emit_variable(const Emitter *emitter, LLVMValueRef function, LLVMValueRef value)
+{
+    LLVMPositionBuilderBefore(emitter->builder,
+                              LLVMGetFirstInstruction(LLVMGetEntryBasicBlock(function)));
+    LLVMValueRef variable = LLVMBuildAlloca(emitter->builder, LLVMTypeOf(value), "");
+    LLVMBuildStore(emitter->builder, value, variable);
+    return variable;
 }
 
 LLVMValueRef emit_thread_word(const Emitter *emitter, const char *name)

@@ -20,6 +20,13 @@ LLVMValueRef emit_constant(const Emitter *emitter, uint64_t number);
 /* A pointer to the word at an offset from an address. */
 LLVMValueRef emit_word_at(const Emitter *emitter, LLVMValueRef base, size_t offset);
 
+/* The second word of event_make, from a mark's arguments. */
+LLVMValueRef emit_tag(const Emitter *emitter, LLVMValueRef kind, LLVMValueRef id,
+                      LLVMValueRef size);
+
+/* A new local variable with a first value. It moves the builder. */
+LLVMValueRef emit_variable(const Emitter *emitter, LLVMValueRef function, LLVMValueRef value);
+
 /* The value of one of the runtime's thread-local words. */
 LLVMValueRef emit_thread_word(const Emitter *emitter, const char *name);
 

@@ -2,6 +2,7 @@
 #include "run/link.h"
 
 #include "debuginfo/failure.h"
+#include "run/pace.h"
 
 static void add(GPtrArray *words, const char *word)
 {
@@ -25,6 +26,8 @@ GPtrArray *link_arguments(const char *folder, LinkTarget target, GError **error)
         add(words, "--wrap=main");
         add(words, "--undefined=__wrap_main");
     }
+    if (target.is_sifted)
+        add(words, "--undefined=" PACE_SYMBOL);
     if (!add_library(words, folder, "libreuseview-start.a", error))
         return NULL;
     add(words, "--push-state");

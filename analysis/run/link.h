@@ -7,7 +7,8 @@
 typedef struct {
     bool is_library;
     bool is_static;
-    bool has_main; /* the C library's start file calls it */
+    bool has_main;  /* the C library's start file calls it */
+    bool is_sifted; /* see sift.h */
 } LinkTarget;
 
 /* The linker's arguments, which go before all its inputs. `folder` holds the runtime. */

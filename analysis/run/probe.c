@@ -49,19 +49,6 @@ static void announce_regions(const Emitter *probe, LLVMValueRef mark)
     LLVMSetCurrentDebugLocation2(probe->builder, NULL);
 }
 
-/* As event_make. */
-static LLVMValueRef build_tag(const Emitter *probe, LLVMValueRef mark)
-{
-    LLVMBuilderRef builder = probe->builder;
-    LLVMValueRef kind = LLVMBuildZExt(builder, LLVMGetParam(mark, MARK_KIND), probe->word, "");
-    LLVMValueRef id = LLVMBuildZExt(builder, LLVMGetParam(mark, MARK_ID), probe->word, "");
-    LLVMValueRef low = LLVMBuildOr(
-        builder, LLVMBuildShl(builder, kind, emit_constant(probe, EVENT_ID_BITS), ""), id, "");
-    LLVMValueRef high = LLVMBuildShl(builder, LLVMGetParam(mark, MARK_SIZE),
-                                     emit_constant(probe, EVENT_SIZE_SHIFT), "");
-    return LLVMBuildOr(builder, high, low, "tag");
-}
-
 static void build_append(const Emitter *probe, LLVMValueRef mark, LLVMValueRef channel,
                          LLVMValueRef head)
 {
@@ -73,7 +60,9 @@ static void build_append(const Emitter *probe, LLVMValueRef mark, LLVMValueRef c
                      LLVMBuildMul(builder, index, emit_constant(probe, sizeof(Event)), ""), "slot");
     LLVMBuildStore(builder, LLVMGetParam(mark, MARK_ADDRESS),
                    emit_word_at(probe, slot, offsetof(Channel, ring) + offsetof(Event, address)));
-    LLVMBuildStore(builder, build_tag(probe, mark),
+    LLVMBuildStore(builder,
+                   emit_tag(probe, LLVMGetParam(mark, MARK_KIND), LLVMGetParam(mark, MARK_ID),
+                            LLVMGetParam(mark, MARK_SIZE)),
                    emit_word_at(probe, slot, offsetof(Channel, ring) + offsetof(Event, tag)));
     emit_publishing(probe, LLVMBuildAdd(builder, head, emit_constant(probe, 1), ""),
                     emit_word_at(probe, channel, offsetof(Channel, head)));

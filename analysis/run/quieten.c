@@ -76,15 +76,6 @@ static void restart_if(const Quietener *quietener, LLVMValueRef condition)
                    emit_call(quietener->emitter, quietener->restart, arguments), quietener->state);
 }
 
-static LLVMValueRef add_variable(const Emitter *emitter, LLVMValueRef function, LLVMValueRef value)
-{
-    LLVMPositionBuilderBefore(emitter->builder,
-                              LLVMGetFirstInstruction(LLVMGetEntryBasicBlock(function)));
-    LLVMValueRef variable = LLVMBuildAlloca(emitter->builder, LLVMTypeOf(value), "");
-    LLVMBuildStore(emitter->builder, value, variable);
-    return variable;
-}
-
 static void check_assumptions(const Quietener *quietener, LLVMValueRef function,
                               const StridedLoop *found)
 {
@@ -92,7 +83,7 @@ static void check_assumptions(const Quietener *quietener, LLVMValueRef function,
     for (uint32_t i = 0; i < found->loads->len; i++) {
         LLVMValueRef load = found->loads->pdata[i];
         LLVMValueRef before =
-            add_variable(quietener->emitter, function, LLVMConstNull(LLVMTypeOf(load)));
+            emit_variable(quietener->emitter, function, LLVMConstNull(LLVMTypeOf(load)));
         LLVMPositionBuilderBefore(builder, LLVMGetNextInstruction(load));
         restart_if(quietener,
                    LLVMBuildICmp(builder, LLVMIntNE, load,
@@ -137,7 +128,7 @@ static void quieten(Quietener *quietener, LLVMValueRef function, const Flow *flo
     const uint32_t count = found->marks->len;
     const uint64_t spoken = MAX(SPOKEN_ITERATIONS, (SPOKEN_ACCESSES + count - 1) / count);
     quietener->first_state = emit_constant(emitter, silence_word(count, -(spoken + 1) * count));
-    quietener->state = add_variable(emitter, function, quietener->first_state);
+    quietener->state = emit_variable(emitter, function, quietener->first_state);
     mark_ways_in_and_out(quietener, flow, found->loop);
     check_assumptions(quietener, function, found);
 

@@ -6,7 +6,6 @@
 #include "run/build.h"
 #include "run/executable.h"
 #include "run/launch.h"
-#include "run/leaves.h"
 #include "run/unseen.h"
 
 #include <string.h>
@@ -162,11 +161,11 @@ static char *build(Run *run, const RunRequest *request, const Clang *clang, GErr
                    program->sources->len > 1 ? " or the other files" : "");
         return NULL;
     }
-    for (uint32_t i = 0; i < program->modules->len; i++)
-        leaves_absorb(program->modules->pdata[i], program->catalog, &request->question);
+    originals_note_all(program->catalog);
+    char *executable =
+        build_executable(clang, program, &request->question, request->runtime, error);
     run->catalog = g_steal_pointer(&program->catalog);
-    originals_note_all(run->catalog);
-    return build_executable(clang, program, request->runtime, error);
+    return executable;
 }
 
 static bool run_sources(Run *run, const RunRequest *request, Monitor *monitor, GError **error)

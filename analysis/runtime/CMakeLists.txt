@@ -4,7 +4,7 @@ add_library(runtime_objects OBJECT atomics.c channels.c hooks.c images.c reader.
 add_library(runtime SHARED $<TARGET_OBJECTS:runtime_objects>)
 add_library(runtime_static STATIC $<TARGET_OBJECTS:runtime_objects>)
 # Each image gets its own copy of these.
-add_library(runtime_start STATIC start_library.c start_main.c start_program.c)
+add_library(runtime_start STATIC pace.c start_library.c start_main.c start_program.c)
 
 foreach(target runtime_objects runtime_start)
     target_compile_options(${target} PRIVATE -O2 -g0 -ftls-model=initial-exec -fvisibility=hidden

@@ -65,7 +65,7 @@ test_source_folds_between_far_ends_and_follows_them() {
     save_report
     browse report.json
     press Down
-    see '▸ small[i][0] main.c:6' 'small[i][0] = i;' 'sum += small[i][0];' ' lines' 'one call of main'
+    see '▸ small[i][0] main.c:6' 'small[i][0] = i;' 'sum += small[i][0];' ' lines' 'by one call of'
     press Enter
     see ' 6▸│'
     press Enter

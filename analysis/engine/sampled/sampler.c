@@ -9,44 +9,34 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum {
-    RATE = 32,
-    FEWEST_SUBSET_LINES = 16, /* in the cache; a smaller one has a higher rate */
-    /* Time goes by in stretches of this many accesses for each line of the cache. */
-    STRETCH_PER_LINE = 64,
-    SHORTEST_STRETCH = 1 << 15,
-    /* In each period, a burst has one stretch to warm up and then some that count. */
-    PERIOD_STRETCHES = 96,
-    COUNTED_STRETCHES = 3,
-    OPENING_ACCESSES = 1 << 20,
-    MOST_BANDS = 1 << 10,
-};
+enum { MOST_BANDS = 1 << 10 };
 
 typedef enum { TAP_SUBSET, TAP_BURSTS, TAP_OPENING, TAP_COUNT } TapId;
 
 struct SampledThread {
     Tap taps[TAP_COUNT];
     Scopes scopes;
-    Event record;     /* an EVENT_RECORD for the next access, or zeroed */
-    bool has_blocks;  /* the taps hold changes to them */
-    uint64_t stretch; /* its number */
-    uint64_t left;    /* accesses in it */
-    uint64_t burst;   /* the stretch with which the present period's burst begins */
+    Event record;    /* an EVENT_RECORD for the next access, or zeroed */
+    bool has_blocks; /* the taps hold changes to them */
+    bool is_paced;   /* the program keeps the schedule, and leaves out what no tap takes */
+    bool has_accesses;
+    Clock clock;
+    uint32_t place; /* of this stretch in a burst */
+    uint64_t seen;  /* accesses in it */
 };
 
 struct Sampler {
     Memory *memory;
     EngineConfig config;
     Engine *engines[TAP_COUNT];
-    Sieve sieve;
-    uint32_t rate;
-    uint64_t stretch_length;
-    uint64_t total; /* accesses, in the stretches that have ended */
+    Schedule schedule;
+    uint64_t seen;    /* accesses, in the stretches that have ended */
+    uint64_t tallied; /* accesses that programs have counted themselves */
     uint32_t thread_count, periods;
     bool is_opening;
 
     uint32_t capacity; /* of the tables by reference */
-    uint64_t *accesses;
+    uint64_t *accesses, *tallies;
     Counts *in_bursts; /* up to the last one that has ended */
     Spread *spreads;
 
@@ -65,10 +55,12 @@ static EngineConfig configure(const Sampler *sampler, TapId id)
     config.duty = id == TAP_SUBSET ? DUTY_SUBSET : id == TAP_BURSTS ? DUTY_BURSTS : DUTY_OPENING;
     if (id == TAP_SUBSET) {
         const uint32_t lines =
-            (uint32_t)((geometry_lines(config.geometry) + sampler->rate / 2) / sampler->rate);
+            (uint32_t)((geometry_lines(config.geometry) + sampler->schedule.rate / 2) /
+                       sampler->schedule.rate);
         config.geometry = (Geometry){(uint64_t)lines * config.geometry.line_size, lines,
                                      config.geometry.line_size};
-        config.max_distance = (config.max_distance + sampler->rate - 1) / sampler->rate;
+        config.max_distance =
+            (config.max_distance + sampler->schedule.rate - 1) / sampler->schedule.rate;
     }
     return config;
 }
@@ -94,6 +86,7 @@ void sampler_extend(Sampler *sampler, const EngineConfig *config)
         return;
     const uint32_t capacity = config->reference_count + sampler->capacity;
     sampler->accesses = grow(sampler, sampler->accesses, capacity, sizeof *sampler->accesses);
+    sampler->tallies = grow(sampler, sampler->tallies, capacity, sizeof *sampler->tallies);
     sampler->in_bursts = grow(sampler, sampler->in_bursts, capacity, sizeof(Counts));
     sampler->spreads = grow(sampler, sampler->spreads, capacity, sizeof(Spread));
     sampler->capacity = capacity;
@@ -101,16 +94,9 @@ void sampler_extend(Sampler *sampler, const EngineConfig *config)
 
 void sampler_new(Sampler **made, const EngineConfig *config, Memory *memory)
 {
-    const uint64_t lines = geometry_lines(config->geometry);
     Sampler *sampler = *made = memory_zeroed(memory, 1, sizeof *sampler);
     sampler->memory = memory;
-    sampler->rate = RATE;
-    while (sampler->rate > 1 && lines / sampler->rate < FEWEST_SUBSET_LINES)
-        sampler->rate /= 2;
-    sampler->sieve =
-        (Sieve){UINT64_MAX / sampler->rate, (uint32_t)__builtin_ctz(config->geometry.line_size)};
-    sampler->stretch_length =
-        STRETCH_PER_LINE * lines > SHORTEST_STRETCH ? STRETCH_PER_LINE * lines : SHORTEST_STRETCH;
+    sampler->schedule = schedule_for(geometry_lines(config->geometry), config->geometry.line_size);
     sampler->is_opening = true;
     sampler->band_spacing = 1;
     sampler_extend(sampler, config);
@@ -123,6 +109,7 @@ void sampler_free(Sampler *sampler)
     for (TapId id = 0; id < TAP_COUNT; id++)
         engine_free(sampler->engines[id]);
     free(sampler->accesses);
+    free(sampler->tallies);
     free(sampler->in_bursts);
     free(sampler->spreads);
     free(sampler);
@@ -166,50 +153,69 @@ static void close_burst(Sampler *sampler)
         keep_band(sampler, &band);
 }
 
-static bool is_in_burst(const SampledThread *thread)
-{
-    return thread->stretch - thread->burst <= COUNTED_STRETCHES;
-}
-
 static void flush_taps(SampledThread *thread)
 {
     for (TapId id = 0; id < TAP_COUNT; id++)
         tap_flush(&thread->taps[id]);
 }
 
-/* A burst lies anywhere in its period, so that it keeps in step with no phase of the program. */
-static void begin_stretch(Sampler *sampler, SampledThread *thread)
+static void begin_stretch(Sampler *sampler, SampledThread *thread, uint32_t place)
 {
-    if (thread->stretch % PERIOD_STRETCHES == 0)
-        thread->burst = thread->stretch + ((uint32_t)(++sampler->periods * GOLDEN_RATIO >> 32) *
-                                               (uint64_t)(PERIOD_STRETCHES - COUNTED_STRETCHES) >>
-                                           32);
     Tap *bursts = &thread->taps[TAP_BURSTS];
+    thread->place = place < SCHEDULE_NO_BURST && (place == 0 || place == thread->place + 1)
+                        ? place
+                        : SCHEDULE_NO_BURST;
     engine_begin_stretch(sampler->engines[TAP_SUBSET], thread->taps[TAP_SUBSET].thread, false);
-    if (thread->stretch - thread->burst <= 1)
-        engine_begin_stretch(bursts->engine, bursts->thread, thread->stretch == thread->burst);
-    thread->left = sampler->stretch_length;
+    if (thread->place <= 1)
+        engine_begin_stretch(bursts->engine, bursts->thread, thread->place == 0);
+    if (engine_has_failed(sampler->engines[TAP_SUBSET]) || engine_has_failed(bursts->engine))
+        memory_give_up(sampler->memory);
 }
 
 static void end_stretch(Sampler *sampler, SampledThread *thread, bool is_last)
 {
     flush_taps(thread);
-    sampler->total += sampler->stretch_length - thread->left;
-    sampler->is_opening &= sampler->total < OPENING_ACCESSES;
-    if (is_in_burst(thread) && (is_last || thread->stretch == thread->burst + COUNTED_STRETCHES))
+    sampler->seen += thread->seen;
+    thread->has_accesses |= thread->seen > 0;
+    thread->seen = 0;
+    sampler->is_opening &= sampler->seen < SCHEDULE_OPENING_ACCESSES;
+    if (thread->place == SCHEDULE_COUNTED_STRETCHES ||
+        (is_last && thread->place < SCHEDULE_NO_BURST))
         close_burst(sampler);
-    thread->stretch++;
+}
+
+static uint32_t next_place(Sampler *sampler, SampledThread *thread)
+{
+    sampler->periods += clock_is_at_period(&thread->clock);
+    return clock_advance(&thread->clock, sampler->periods);
+}
+
+/* How many more accesses this stretch can have. */
+static uint64_t room_in_stretch(const Sampler *sampler, const SampledThread *thread)
+{
+    return thread->is_paced ? UINT64_MAX : sampler->schedule.stretch_length - thread->seen;
 }
 
 static void pass_time(Sampler *sampler, SampledThread *thread, uint64_t accesses)
 {
-    if ((thread->left -= accesses) > 0)
+    thread->seen += accesses;
+    if (room_in_stretch(sampler, thread) > 0)
         return;
     end_stretch(sampler, thread, false);
-    begin_stretch(sampler, thread);
-    if (engine_has_failed(sampler->engines[TAP_SUBSET]) ||
-        engine_has_failed(sampler->engines[TAP_BURSTS]))
-        memory_give_up(sampler->memory);
+    begin_stretch(sampler, thread, next_place(sampler, thread));
+}
+
+static void follow_pace(Sampler *sampler, SampledThread *thread, Event event)
+{
+    if (event_kind(event) == EVENT_TALLY) {
+        sampler->tallies[event_id(event)] += event_size(event);
+        sampler->tallied += event_size(event);
+        return;
+    }
+    end_stretch(sampler, thread, false);
+    thread->is_paced = true;
+    sampler->is_opening &= event.address == 1;
+    begin_stretch(sampler, thread, event_id(event));
 }
 
 void sampler_start(Sampler *sampler, SampledThread **made, SampledThread *sibling,
@@ -227,15 +233,18 @@ void sampler_start(Sampler *sampler, SampledThread **made, SampledThread *siblin
     }
     if (parent)
         scopes_inherit(&thread->scopes, sampler->memory, &parent->scopes);
-    begin_stretch(sampler, thread);
+    thread->is_paced = parent && parent->is_paced;
+    thread->place = SCHEDULE_NO_BURST;
+    begin_stretch(sampler, thread,
+                  thread->is_paced ? SCHEDULE_NO_BURST : next_place(sampler, thread));
 }
 
 void sampler_end(Sampler *sampler, SampledThread *thread)
 {
     if (!thread)
         return;
-    sampler->thread_count += thread->stretch > 0 || thread->left < sampler->stretch_length;
     end_stretch(sampler, thread, true);
+    sampler->thread_count += thread->has_accesses;
     for (TapId id = 0; id < TAP_COUNT; id++)
         engine_end_thread(thread->taps[id].engine, thread->taps[id].thread);
     scopes_clear(&thread->scopes);
@@ -245,7 +254,7 @@ void sampler_end(Sampler *sampler, SampledThread *thread)
 /* Whether a tap other than the subset's takes every access at present. */
 static bool takes_all(const Sampler *sampler, const SampledThread *thread, TapId id)
 {
-    return id == TAP_BURSTS ? is_in_burst(thread) : sampler->is_opening;
+    return id == TAP_BURSTS ? thread->place < SCHEDULE_NO_BURST : sampler->is_opening;
 }
 
 /* The threads share their blocks, so no tap may hold an allocation back. */
@@ -253,7 +262,9 @@ static ALWAYS_INLINE void take_mark(Sampler *sampler, SampledThread *thread, Eve
 {
     if (event_kind(event) == EVENT_RECORD) {
         thread->record = event;
-    } else if (event_kind(event) <= EVENT_RESUME) {
+    } else if (event_kind(event) >= EVENT_TALLY) {
+        follow_pace(sampler, thread, event);
+    } else if (event_kind(event) <= EVENT_RESUME || event_kind(event) == EVENT_UNWIND) {
         const size_t kept = scopes_follow(&thread->scopes, sampler->memory, event, false);
         for (TapId id = 0; id < TAP_COUNT; id++)
             tap_keep_scopes(&thread->taps[id], kept);
@@ -278,11 +289,11 @@ static void give(SampledThread *thread, TapId id, Access access, bool is_first)
 static ALWAYS_INLINE void take_accesses(Sampler *sampler, SampledThread *thread,
                                         const Access *accesses, size_t count)
 {
-    const Sieve sieve = sampler->sieve;
+    const Schedule schedule = sampler->schedule;
     uint64_t *const counts = sampler->accesses;
     for (size_t i = 0; i < count; i++) {
         counts[event_id(accesses[i])]++;
-        if (UNLIKELY(sieve_holds(sieve, accesses[i].address)))
+        if (UNLIKELY(schedule_picks(schedule, accesses[i].address)))
             give(thread, TAP_SUBSET, accesses[i], i == 0);
     }
     for (TapId id = TAP_BURSTS; id < TAP_COUNT; id++)
@@ -299,7 +310,8 @@ void sampler_take(Sampler *sampler, SampledThread *thread, const Chunk *chunk)
         for (; mark < marks_end && mark->position == position; mark++)
             take_mark(sampler, thread, mark->event);
         const uint32_t run = (mark < marks_end ? mark->position : chunk->access_count) - position;
-        const uint32_t count = run < thread->left ? run : (uint32_t)thread->left;
+        const uint64_t room = room_in_stretch(sampler, thread);
+        const uint32_t count = run < room ? run : (uint32_t)room;
         if (count == 0)
             break;
         take_accesses(sampler, thread, &chunk->accesses[position], count);
@@ -319,11 +331,12 @@ void sampler_take_loop(Sampler *sampler, SampledThread *thread, EventLoop loop)
         sampler->accesses[event_id(loop.walks[i].first)] +=
             iterations + (i < loop.accesses % loop.walk_count);
     for (uint64_t done = 0; done < loop.accesses;) {
-        const uint64_t room = thread->left < SIEVE_MAX_LOOP ? thread->left : SIEVE_MAX_LOOP;
+        const uint64_t left = room_in_stretch(sampler, thread);
+        const uint64_t room = left < SIEVE_MAX_LOOP ? left : SIEVE_MAX_LOOP;
         const EventLoop part = {walks, loop.walk_count,
                                 loop.accesses - done < room ? loop.accesses - done : room};
         walks_skip(walks, loop.walks, loop.walk_count, done);
-        sieve_loop(sampler->sieve, part, &thread->taps[TAP_SUBSET], &thread->scopes);
+        sieve_loop(sampler->schedule, part, &thread->taps[TAP_SUBSET], &thread->scopes);
         for (TapId id = TAP_BURSTS; id < TAP_COUNT; id++) {
             Tap *tap = &thread->taps[id];
             if (!takes_all(sampler, thread, id))
@@ -335,6 +348,11 @@ void sampler_take_loop(Sampler *sampler, SampledThread *thread, EventLoop loop)
         done += part.accesses;
         pass_time(sampler, thread, part.accesses);
     }
+}
+
+uint64_t sampler_progress(const Sampler *sampler)
+{
+    return sampler->tallied > sampler->seen ? sampler->tallied : sampler->seen;
 }
 
 /* A burst takes a cold access for long, so each band gets its main reference's mix of the two. */
@@ -359,6 +377,12 @@ const Locality *sampler_finish(Sampler *sampler, Locality *estimate)
     const Locality *opening = results[TAP_OPENING];
     if (sampler->is_opening)
         return opening;
+    uint64_t total = 0;
+    for (uint32_t id = 0; id < sampler->config.reference_count; id++) {
+        if (sampler->tallies[id] > sampler->accesses[id])
+            sampler->accesses[id] = sampler->tallies[id];
+        total += sampler->accesses[id];
+    }
     estimate->geometry = opening->geometry;
     estimate->bins = opening->bins;
     estimate->thread_count = sampler->thread_count;
@@ -367,10 +391,9 @@ const Locality *sampler_finish(Sampler *sampler, Locality *estimate)
                         engine_progress(sampler->engines[TAP_BURSTS]);
     blend(estimate, sampler->memory,
           &(Samples){results[TAP_BURSTS], results[TAP_SUBSET], results[TAP_SUBSET]->distant,
-                     sampler->accesses, sampler->spreads, sampler->rate,
-                     PERIOD_STRETCHES * sampler->stretch_length});
+                     sampler->accesses, sampler->spreads, sampler->schedule.rate,
+                     (uint64_t)SCHEDULE_PERIOD_STRETCHES * sampler->schedule.stretch_length});
     tell_cold_from_long(sampler, estimate);
-    bands_fill_in(estimate, sampler->memory, opening, sampler->bands, sampler->band_count,
-                  sampler->total);
+    bands_fill_in(estimate, sampler->memory, opening, sampler->bands, sampler->band_count, total);
     return estimate;
 }

@@ -7,7 +7,8 @@
  *   run, but its distances are too rough near the cache's size.
  * - The opening gives the steps and the first window of the stream, and all of a very short run.
  *
- * Every access is counted for its reference. blend.h puts the results together. */
+ * Every access is counted for its reference: here, or by a program that keeps the schedule itself
+ * and sends only what is needed. blend.h puts the results together. */
 #pragma once
 
 #include "engine/engine.h"
@@ -33,6 +34,8 @@ void sampler_end(Sampler *sampler, SampledThread *thread);
 void sampler_take(Sampler *sampler, SampledThread *thread, const Chunk *chunk);
 /* The loop must be as digest_add_loop wants it. */
 void sampler_take_loop(Sampler *sampler, SampledThread *thread, EventLoop loop);
+
+uint64_t sampler_progress(const Sampler *sampler);
 
 /* After all threads have ended. Returns the estimate, which it makes in a zeroed Locality, or for a
  * very short run the exact results. */
