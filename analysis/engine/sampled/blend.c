@@ -20,7 +20,8 @@ typedef struct {
     double resolved, unresolved; /* long accesses whose use is in the burst, and the others */
     double unresolved_bytes;
     /* In the subset: */
-    double longs, distant_longs, distant_shorts, lines;
+    double longs, distant_longs, distant_shorts;
+    double scatter;          /* of `longs`, if other lines had been picked */
     double octaves[OCTAVES]; /* the reuses in two octaves below the cache's size and two above */
     /* The factors: */
     double from_bursts, from_subset, from_distant, from_distant_shorts; /* for long reuses */
@@ -70,7 +71,8 @@ static void survey(const Blender *blender)
             plan->octaves[(size_t)octave] += (double)cell->count;
         if (is_long_in(samples->subset, cell)) {
             plan->longs += (double)cell->count;
-            plan->lines = fmax(plan->lines, fmin(mean_of(cell), (double)cell->count));
+            plan->scatter +=
+                (double)cell->count / sqrt(fmin(mean_of(cell), (double)cell->count)) / 2;
         }
     }
     FOR_EACH_CELL(cell, &samples->distant->reuses)
@@ -81,30 +83,14 @@ static void survey(const Blender *blender)
     }
 }
 
-/* Its lines are a sample, if a well spread one. And reuses that pile up at the cache's size may lie
- * on either side, while those that are spread over it err both ways alike. */
+/* Its lines are a sample, if a well spread one: reuses at a distance come from about as many lines.
+ * And reuses that pile up at the cache's size may lie on either side, while those that are spread
+ * over it err both ways alike. */
 static double subset_variance(const Plan *plan, double rate)
 {
     const double near = plan->octaves[1] + plan->octaves[2];
     const double doubt = 0.5 * fmax(0, near - plan->octaves[0] - plan->octaves[3]) + 0.03 * near;
-    return rate * rate *
-           (doubt * doubt +
-            (plan->longs > 0 ? plan->longs * plan->longs / fmax(1, plan->lines) / 4 : 0));
-}
-
-/* That of a ratio, with a floor for few bursts, and for a phase that may have fallen between two.
- */
-static double burst_variance(const Spread *spread, const Counts *counts, double scale,
-                             double estimate, double unseen)
-{
-    const double fetches = (double)(counts->of[OUTCOME_COLD] + counts->of[OUTCOME_CAPACITY]);
-    const double part = fetches / (double)counts_accesses(counts);
-    const double residue = spread->squared_fetches - 2 * part * spread->products +
-                           part * part * spread->squared_accesses;
-    return scale * scale *
-               (fmax(0, residue) * spread->bursts / fmax(1, spread->bursts - 1) +
-                fmin(fetches, spread->bursts)) +
-           pow(0.15 * estimate / spread->bursts, 2) + unseen * unseen / 4;
+    return rate * rate * (doubt * doubt + plan->scatter * plan->scatter);
 }
 
 static void make_plan(const Blender *blender, uint32_t id)
@@ -128,7 +114,11 @@ static void make_plan(const Blender *blender, uint32_t id)
         return;
 
     /* A burst that has not yet seen a cacheful of lines takes a first touch for cold. */
-    const double scale = accesses / (double)counts_accesses(seen);
+    const Spread *spread = &samples->spreads[id];
+    const double subset_fetches = (double)counts_misses(&samples->subset->references[id]);
+    const Projection projection =
+        spread_project(spread, (Yield){accesses, 0, samples->are_paired ? subset_fetches : -1});
+    const double scale = projection.correction * accesses / (double)counts_accesses(seen);
     const double distant = rate * (plan->distant_longs + plan->distant_shorts) + cold;
     const double doubtful = distant > 0 ? scale * (double)seen->of[OUTCOME_COLD] *
                                               (1 - rate * plan->distant_shorts / distant)
@@ -138,9 +128,11 @@ static void make_plan(const Blender *blender, uint32_t id)
     const double far = can_be_named * fmin(fmax(0, fetches - cold),
                                            fmax(0, accesses - cold - scale * plan->resolved));
     const double estimate = scale * plan->resolved + far;
-    const double unseen = fmin(fabs(estimate - rate * plan->longs), (double)samples->period);
+    const double unseen = fmin(fmax(0, fabs(estimate - rate * plan->longs) - 3 * sqrt(*variance)),
+                               (double)samples->period);
+    /* Few bursts may all be alike by chance, and a phase may have fallen between two. */
     const double own_variance =
-        burst_variance(&samples->spreads[id], seen, scale, estimate, unseen);
+        projection.variance + pow(0.15 * estimate / spread->bursts, 2) + unseen * unseen / 4;
     if (own_variance > *variance)
         return;
     *variance = own_variance;

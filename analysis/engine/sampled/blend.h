@@ -7,12 +7,7 @@
 #pragma once
 
 #include "engine/locality.h"
-
-/* Sums over the bursts in which a reference ran, of its accesses and its fetches in each. */
-typedef struct {
-    double bursts;
-    double squared_accesses, squared_fetches, products;
-} Spread;
+#include "engine/sampled/spread.h"
 
 typedef struct {
     const Locality *bursts, *subset;
@@ -20,6 +15,7 @@ typedef struct {
     const uint64_t *accesses; /* by reference */
     const Spread *spreads;    /* likewise */
     uint32_t rate;            /* the subset has one line in so many */
+    bool are_paired;          /* the spreads have the subset's fetches of just the bursts' times */
     uint64_t period;          /* of the bursts, in accesses */
 } Samples;
 

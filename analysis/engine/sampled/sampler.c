@@ -37,8 +37,11 @@ struct Sampler {
 
     uint32_t capacity; /* of the tables by reference */
     uint64_t *accesses, *tallies;
-    Counts *in_bursts; /* up to the last one that has ended */
+    Counts *in_bursts;   /* up to the last one that has ended */
+    uint64_t *in_subset; /* its misses when the last burst began to count */
     Spread *spreads;
+    const SampledThread *counting; /* in a burst, or NULL */
+    bool have_overlapped;          /* another thread has been fed during such a time */
 
     Band bands[MOST_BANDS]; /* of every `band_spacing`th burst */
     uint32_t band_count;
@@ -88,6 +91,7 @@ void sampler_extend(Sampler *sampler, const EngineConfig *config)
     sampler->accesses = grow(sampler, sampler->accesses, capacity, sizeof *sampler->accesses);
     sampler->tallies = grow(sampler, sampler->tallies, capacity, sizeof *sampler->tallies);
     sampler->in_bursts = grow(sampler, sampler->in_bursts, capacity, sizeof(Counts));
+    sampler->in_subset = grow(sampler, sampler->in_subset, capacity, sizeof *sampler->in_subset);
     sampler->spreads = grow(sampler, sampler->spreads, capacity, sizeof(Spread));
     sampler->capacity = capacity;
 }
@@ -111,6 +115,7 @@ void sampler_free(Sampler *sampler)
     free(sampler->accesses);
     free(sampler->tallies);
     free(sampler->in_bursts);
+    free(sampler->in_subset);
     free(sampler->spreads);
     free(sampler);
 }
@@ -128,11 +133,21 @@ static void keep_band(Sampler *sampler, const Band *band)
     sampler->bands[sampler->band_count++] = *band;
 }
 
+static void open_burst(Sampler *sampler, const SampledThread *thread)
+{
+    const Counts *subset = engine_count(sampler->engines[TAP_SUBSET]);
+    for (uint32_t id = 0; subset && id < sampler->config.reference_count; id++)
+        sampler->in_subset[id] = counts_misses(&subset[id]);
+    sampler->counting = thread;
+}
+
 static void close_burst(Sampler *sampler)
 {
+    const Counts *subset = engine_count(sampler->engines[TAP_SUBSET]);
     const Counts *now = engine_count(sampler->engines[TAP_BURSTS]);
     Band band = band_new();
-    for (uint32_t id = 0; now && id < sampler->config.reference_count; id++) {
+    sampler->counting = NULL;
+    for (uint32_t id = 0; now && subset && id < sampler->config.reference_count; id++) {
         Counts added;
         for (Outcome outcome = OUTCOME_HIT; outcome <= OUTCOME_CONFLICT; outcome++)
             added.of[outcome] = now[id].of[outcome] - sampler->in_bursts[id].of[outcome];
@@ -140,10 +155,9 @@ static void close_burst(Sampler *sampler)
         const double fetches = (double)(added.of[OUTCOME_COLD] + added.of[OUTCOME_CAPACITY]);
         if (accesses == 0)
             continue;
-        Spread *spread = &sampler->spreads[id];
-        *spread = (Spread){spread->bursts + 1, spread->squared_accesses + accesses * accesses,
-                           spread->squared_fetches + fetches * fetches,
-                           spread->products + accesses * fetches};
+        spread_add(&sampler->spreads[id],
+                   (Yield){accesses, fetches,
+                           (double)(counts_misses(&subset[id]) - sampler->in_subset[id])});
         sampler->in_bursts[id] = now[id];
         for (Outcome outcome = OUTCOME_HIT; outcome <= OUTCOME_CONFLICT; outcome++)
             band.of[outcome] += (double)added.of[outcome];
@@ -165,6 +179,8 @@ static void begin_stretch(Sampler *sampler, SampledThread *thread, uint32_t plac
     thread->place = place < SCHEDULE_NO_BURST && (place == 0 || place == thread->place + 1)
                         ? place
                         : SCHEDULE_NO_BURST;
+    if (thread->place == 1)
+        open_burst(sampler, thread);
     engine_begin_stretch(sampler->engines[TAP_SUBSET], thread->taps[TAP_SUBSET].thread, false);
     if (thread->place <= 1)
         engine_begin_stretch(bursts->engine, bursts->thread, thread->place == 0);
@@ -199,6 +215,7 @@ static uint64_t room_in_stretch(const Sampler *sampler, const SampledThread *thr
 static void pass_time(Sampler *sampler, SampledThread *thread, uint64_t accesses)
 {
     thread->seen += accesses;
+    sampler->have_overlapped |= sampler->counting && sampler->counting != thread;
     if (room_in_stretch(sampler, thread) > 0)
         return;
     end_stretch(sampler, thread, false);
@@ -276,13 +293,29 @@ static ALWAYS_INLINE void take_mark(Sampler *sampler, SampledThread *thread, Eve
     }
 }
 
-static void give(SampledThread *thread, TapId id, Access access, bool is_first)
+static ALWAYS_INLINE void give(SampledThread *thread, TapId id, Access access, bool is_first)
 {
     Tap *tap = &thread->taps[id];
     tap_catch_up(tap, &thread->scopes);
     if (is_first && thread->record.tag != 0)
         tap_put(tap, thread->record);
     tap_put(tap, access_event(access));
+}
+
+static void give_all(SampledThread *thread, TapId id, const Access *accesses, size_t count)
+{
+    Tap *tap = &thread->taps[id];
+    give(thread, id, accesses[0], true);
+    for (size_t done = 1; done < count;) {
+        const size_t room = TAP_EVENTS - tap->count;
+        const size_t part = count - done < room ? count - done : room;
+        Event *events = &tap->events[tap->count];
+        for (size_t i = 0; i < part; i++)
+            events[i] = access_event(accesses[done + i]);
+        done += part;
+        if ((tap->count += (uint32_t)part) == TAP_EVENTS)
+            tap_flush(tap);
+    }
 }
 
 /* Takes accesses that have no mark between them, and lie in one stretch. */
@@ -297,8 +330,8 @@ static ALWAYS_INLINE void take_accesses(Sampler *sampler, SampledThread *thread,
             give(thread, TAP_SUBSET, accesses[i], i == 0);
     }
     for (TapId id = TAP_BURSTS; id < TAP_COUNT; id++)
-        for (size_t i = 0; UNLIKELY(takes_all(sampler, thread, id)) && i < count; i++)
-            give(thread, id, accesses[i], i == 0);
+        if (takes_all(sampler, thread, id))
+            give_all(thread, id, accesses, count);
     thread->record = (Event){0};
 }
 
@@ -392,6 +425,7 @@ const Locality *sampler_finish(Sampler *sampler, Locality *estimate)
     blend(estimate, sampler->memory,
           &(Samples){results[TAP_BURSTS], results[TAP_SUBSET], results[TAP_SUBSET]->distant,
                      sampler->accesses, sampler->spreads, sampler->schedule.rate,
+                     !sampler->have_overlapped,
                      (uint64_t)SCHEDULE_PERIOD_STRETCHES * sampler->schedule.stretch_length});
     tell_cold_from_long(sampler, estimate);
     bands_fill_in(estimate, sampler->memory, opening, sampler->bands, sampler->band_count, total);

@@ -8,7 +8,7 @@
 
 enum {
     /* In each period, a burst has one stretch to warm up and then some that count. */
-    SCHEDULE_PERIOD_STRETCHES = 96,
+    SCHEDULE_PERIOD_STRETCHES = 160,
     SCHEDULE_COUNTED_STRETCHES = 3,
     SCHEDULE_NO_BURST = SCHEDULE_COUNTED_STRETCHES + 1,
     SCHEDULE_OPENING_ACCESSES = 1 << 20,
