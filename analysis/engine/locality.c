@@ -27,6 +27,7 @@ void locality_clear(Locality *locality)
     free(locality->distant);
     tally_clear(&locality->reuses);
     tally_clear(&locality->stays);
+    tally_clear(&locality->cut_stays);
     tally_clear(&locality->carriers);
     tally_clear(&locality->conflicts);
     tally_clear(&locality->misses);

@@ -56,6 +56,7 @@ struct Locality {
     /* Only if a run was sampled: */
     uint64_t samples;  /* the accesses that were measured */
     double *variances; /* by reference: of its long reuses */
+    Tally cut_stays;   /* in the bursts: those of `stays` that the end of a burst has cut short */
     Locality *distant; /* in the subset: the reuses and carriers of engine_begin_stretch */
 
     uint32_t thread_count; /* those that made an access */

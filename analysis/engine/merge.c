@@ -302,6 +302,8 @@ static void begin_stretch(Merger *merger, Cache *cache, bool is_warm_up)
     cache->is_warming_up = is_warm_up;
     if (!is_warm_up)
         return;
+    close_old_stays(merger, cache);
+    stays_tally(&cache->stays, &merger->memory, &merger->locality.cut_stays);
     stays_sweep(&cache->stays, &merger->memory, &cache->history.lines, UINT32_MAX,
                 &merger->locality);
     history_restart(&cache->history, &merger->memory);

@@ -108,10 +108,9 @@ void scopes_apply(Scopes *scopes, Memory *memory, Event event, uint64_t now)
     apply(scopes, memory, event, now, false, true);
 }
 
-size_t scopes_follow(Scopes *scopes, Memory *memory, Event event, bool is_watched)
+void scopes_follow(Scopes *scopes, Memory *memory, Event event, bool is_watched)
 {
     apply(scopes, memory, event, 0, is_watched, false);
-    return scopes->count - (event_kind(event) == EVENT_CALL || event_kind(event) == EVENT_LOOP);
 }
 
 uint32_t scopes_sibling_at(const Scopes *scopes, uint64_t time)

@@ -38,8 +38,8 @@ typedef struct {
  * after swapcontext, change nothing. */
 void scopes_apply(Scopes *scopes, Memory *memory, Event event, uint64_t now);
 
-/* The same without times, and so without carriers. Returns how many of the scopes have gone on. */
-size_t scopes_follow(Scopes *scopes, Memory *memory, Event event, bool is_watched);
+/* The same without times and children, and so without carriers. */
+void scopes_follow(Scopes *scopes, Memory *memory, Event event, bool is_watched);
 
 /* How many of the scopes were already active at that time. The last of those is the carrier. */
 static inline size_t scopes_depth_at(const Scopes *scopes, uint64_t time)

@@ -41,6 +41,14 @@ static void close_stay(const Stays *stays, Memory *memory, uint32_t slot, Locali
         credit_stays(&locality->layouts, stay, mask, 1);
 }
 
+void stays_tally(const Stays *stays, Memory *memory, Tally *tally)
+{
+    for (uint32_t slot = 0; slot < stays->count; slot++)
+        if (stays->items[slot].pair != STAY_NO_PAIR)
+            tally_add(tally, memory, stays->items[slot].pair,
+                      mask_count(&stays->masks[(size_t)slot * stays->words], stays->words));
+}
+
 void stays_sweep(Stays *stays, Memory *memory, Lines *lines, uint32_t horizon, Locality *locality)
 {
     const size_t words = stays->words;

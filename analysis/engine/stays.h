@@ -37,6 +37,9 @@ void stays_clear(Stays *stays);
 /* Closes the stays that were superseded or whose line's stamp is at most `horizon`. */
 void stays_sweep(Stays *stays, Memory *memory, Lines *lines, uint32_t horizon, Locality *locality);
 
+/* Adds the stays in the pool to a tally like Locality's. They stay open. */
+void stays_tally(const Stays *stays, Memory *memory, Tally *tally);
+
 static inline bool stays_are_crowded(const Stays *stays)
 {
     enum { SMALLEST_POOL = 1024 };

@@ -75,8 +75,7 @@ static const Witness *find_typical(Group group, uint64_t (*value)(const Witness 
     const Witness *typical = NULL;
     uint32_t most = 0;
     uint32_t voters = 0;
-    FOR_EACH_WITNESS(witness, group)
-    {
+    FOR_EACH_WITNESS (witness, group) {
         void *const key = GSIZE_TO_POINTER(value(witness));
         if (!key)
             continue;
@@ -117,8 +116,7 @@ static void place_clue(Composer *composer, const Witness *witness, Clue *clue)
 static void measure_clue(Group group, uint32_t object, Clue *clue)
 {
     uint32_t measured = 0;
-    FOR_EACH_WITNESS(witness, group)
-    {
+    FOR_EACH_WITNESS (witness, group) {
         clue->distance += (double)witness->distance / (double)(group.end - group.first);
         measured += witness->fetcher_count > 0;
         for (uint32_t i = 0; i < witness->fetcher_count; i++)
@@ -130,11 +128,26 @@ static void measure_clue(Group group, uint32_t object, Clue *clue)
     clue->own_part = measured > 0 ? clue->own_part / measured : 0;
 }
 
+/* A shift is counted from where the line's stay began. A stay can have many conflict misses, each
+ * a step further on, so for these the least shift is the step. */
+static uint32_t find_shift(Group group)
+{
+    const Witness *typical = find_typical(group, its_shift, 0.5);
+    uint64_t least = UINT32_MAX;
+    ptrdiff_t shifted = 0;
+    FOR_EACH_WITNESS (witness, group) {
+        shifted += witness->is_conflict && witness->shift != 0;
+        least = witness->shift != 0 ? MIN(least, its_shift(witness)) : least;
+    }
+    return (uint32_t)(2 * shifted > group.end - group.first ? least
+                      : typical                             ? its_shift(typical)
+                                                            : 0);
+}
+
 static Clue make_clue(Composer *composer, Group group)
 {
     const Witness *typical = find_typical(group, its_object, 0);
     const Witness *steady = find_typical(group, its_stride, STEADY_PART);
-    const Witness *shifted = find_typical(group, its_shift, 0.5);
     const Witness *rival = find_typical(group, its_rival, 0);
     const Locality *locality = composer->locality;
     const TallyCell *cell =
@@ -151,7 +164,7 @@ static Clue make_clue(Composer *composer, Group group)
                  .block_size = typical->block_size,
                  .size = typical->size,
                  .stride = steady ? (int64_t)its_stride(steady) : 0,
-                 .shift = shifted ? (uint32_t)its_shift(shifted) : 0,
+                 .shift = find_shift(group),
                  .rival = typical->is_conflict ? object_of(composer, rival->rival) : REPORT_NONE,
                  .gap = rival->gap};
     const Witness *brief = find_typical(group, its_short_loops, 0.5);
@@ -213,10 +226,9 @@ static Meanwhile make_meanwhile(Composer *composer, Group group)
     g_autoptr(GArray) objects = g_array_new(FALSE, FALSE, sizeof(Filler));
     g_autoptr(GArray) references = g_array_new(FALSE, FALSE, sizeof(Filler));
     double measured = 0;
-    FOR_EACH_WITNESS(witness, group)
-    measured += witness->fetcher_count > 0;
-    FOR_EACH_WITNESS(witness, group)
-    {
+    FOR_EACH_WITNESS (witness, group)
+        measured += witness->fetcher_count > 0;
+    FOR_EACH_WITNESS (witness, group) {
         for (const Fetcher *fetcher = witness->fetchers;
              fetcher < witness->fetchers + witness->fetcher_count; fetcher++) {
             add_share(objects, object_of(composer, fetcher->object), fetcher->share / measured);

@@ -51,6 +51,17 @@ static bool is_long_in(const Locality *source, const TallyCell *cell)
     return mean_of(cell) >= (double)geometry_lines(source->geometry);
 }
 
+/* The mean for a cell of the bursts' stays. One that was cut short would have used no less than the
+ * others. */
+static double whole_stay(const Locality *bursts, const TallyCell *cell)
+{
+    const TallyCell *cut = tally_find(&bursts->cut_stays, cell->key);
+    return !cut || 4 * cut->count > 3 * cell->count
+               ? mean_of(cell)
+               : fmax(mean_of(cell),
+                      (double)(cell->sum - cut->sum) / (double)(cell->count - cut->count));
+}
+
 static void survey(const Blender *blender)
 {
     const Samples *samples = blender->samples;
@@ -59,7 +70,8 @@ static void survey(const Blender *blender)
         const TallyKey key = tally_split_key(cell->key);
         Plan *plan = &blender->plans[key.second];
         *(key.first == EVENT_NO_ID ? &plan->unresolved : &plan->resolved) += (double)cell->count;
-        plan->unresolved_bytes += key.first == EVENT_NO_ID ? (double)cell->sum : 0;
+        plan->unresolved_bytes +=
+            key.first == EVENT_NO_ID ? (double)cell->count * whole_stay(samples->bursts, cell) : 0;
     }
     FOR_EACH_CELL(cell, &samples->subset->reuses)
     {
@@ -138,9 +150,12 @@ static void make_plan(const Blender *blender, uint32_t id)
     *variance = own_variance;
     plan->from_subset = 0;
     plan->from_bursts = plan->resolved > 0 ? fmin(scale, (accesses - cold) / plan->resolved) : 0;
-    plan->from_distant = plan->distant_longs > 0 ? far / plan->distant_longs : 0;
+    /* What is too much for the subset's long reuses, it has taken for short. */
+    const double far_longs =
+        plan->distant_shorts > 0 ? fmin(far, 1.5 * rate * plan->distant_longs) : far;
+    plan->from_distant = plan->distant_longs > 0 ? far_longs / plan->distant_longs : 0;
     plan->from_distant_shorts =
-        plan->distant_longs == 0 && far > 0 ? far / plan->distant_shorts : 0;
+        plan->distant_shorts > 0 ? (far - far_longs) / plan->distant_shorts : 0;
 }
 
 static void add_reuses(const Blender *blender, TallyKey key, uint64_t count, double distance)
@@ -163,13 +178,13 @@ static double bytes_used(const Blender *blender, const Locality *source, TallyKe
     const TallyCell *in_bursts = tally_find(&blender->samples->bursts->stays, pair);
     const TallyCell *in_subset = tally_find(&blender->samples->subset->stays, pair);
     if (source == blender->samples->bursts && in_bursts)
-        return mean_of(in_bursts);
+        return whole_stay(blender->samples->bursts, in_bursts);
     const bool is_sharp =
         plan->octaves[0] + plan->octaves[1] + plan->octaves[2] < 0.02 * plan->longs;
     if (in_subset && (is_sharp || (!in_bursts && plan->unresolved == 0)))
         return mean_of(in_subset);
     if (in_bursts && (source == blender->samples->subset || plan->unresolved == 0))
-        return mean_of(in_bursts);
+        return whole_stay(blender->samples->bursts, in_bursts);
     return plan->unresolved > 0 ? plan->unresolved_bytes / plan->unresolved
                                 : blender->locality->geometry.line_size;
 }

@@ -184,6 +184,7 @@ static void begin_stretch(Sampler *sampler, SampledThread *thread, uint32_t plac
     engine_begin_stretch(sampler->engines[TAP_SUBSET], thread->taps[TAP_SUBSET].thread, false);
     if (thread->place <= 1)
         engine_begin_stretch(bursts->engine, bursts->thread, thread->place == 0);
+    bursts->has_gap |= thread->place == 0;
     if (engine_has_failed(sampler->engines[TAP_SUBSET]) || engine_has_failed(bursts->engine))
         memory_give_up(sampler->memory);
 }
@@ -282,7 +283,9 @@ static ALWAYS_INLINE void take_mark(Sampler *sampler, SampledThread *thread, Eve
     } else if (event_kind(event) >= EVENT_TALLY) {
         follow_pace(sampler, thread, event);
     } else if (event_kind(event) <= EVENT_RESUME || event_kind(event) == EVENT_UNWIND) {
-        const size_t kept = scopes_follow(&thread->scopes, sampler->memory, event, false);
+        scopes_apply(&thread->scopes, sampler->memory, event, 0);
+        const size_t kept = thread->scopes.count -
+                            (event_kind(event) == EVENT_CALL || event_kind(event) == EVENT_LOOP);
         for (TapId id = 0; id < TAP_COUNT; id++)
             tap_keep_scopes(&thread->taps[id], kept);
     } else {

@@ -10,9 +10,9 @@ enum { TAP_EVENTS = 1024 };
 typedef struct {
     Engine *engine;
     EngineThread *thread;
-    size_t
-        told; /* how many of the active scopes it knows of; any further ones that it has are over */
+    size_t told; /* how many of the active scopes it knows; its further ones are over */
     bool has_stale;
+    bool has_gap; /* it has missed a long time, in which scopes came and went */
     uint32_t count;
     Event events[TAP_EVENTS];
 } Tap;
