@@ -8,7 +8,7 @@
 #endif
 
 /* Events come from another core's cache, so they are asked for this far ahead. */
-enum { PREFETCH_EVENTS = 48 };
+enum { PREFETCH_EVENTS = 128 };
 
 static Range range_of(Event event)
 {

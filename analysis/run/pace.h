@@ -42,7 +42,7 @@ static inline uint32_t pace_scope(uint32_t id, uint32_t loops)
     return (loops < PACE_MOST_LOOPS ? loops : PACE_MOST_LOOPS) << EVENT_ID_BITS | id;
 }
 
-/* Makes the event of an access that lies in one line, or its EVENT_RECORD. */
+/* Makes an event that has passed the test. */
 void reuseview_pick(uint64_t address, uint64_t tag);
 /* Makes any other event. */
 void reuseview_pass(uint64_t address, uint64_t tag);

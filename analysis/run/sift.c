@@ -1,43 +1,22 @@
-/* Replaces each mark by a call of a small helper, which the optimizer inlines. */
+/* Replaces the marks of accesses by calls of small helpers, which the optimizer inlines. */
 #include "run/sift.h"
 
-#include "ir/marks.h"
-#include "run/emitter.h"
-#include "run/pace.h"
+#include "run/sifter.h"
 
 #include <llvm-c/DebugInfo.h>
-#include <stddef.h>
 #include <string.h>
 
-typedef struct {
-    Emitter emitter;
-    LLVMValueRef mark;
-    Schedule schedule;
-    LLVMTypeRef half; /* i32 */
-    LLVMValueRef pace;
-    LLVMValueRef pick, pass, tick, tally; /* the runtime's */
-    LLVMValueRef sift;                    /* (address, tag, has a record, its address) */
-} Sifter;
-
-static LLVMValueRef constant_half(const Sifter *sifter, uint32_t number)
-{
-    return LLVMConstInt(sifter->half, number, false);
-}
-
-static LLVMValueRef pace_field(const Sifter *sifter, LLVMValueRef index)
-{
-    LLVMValueRef path[] = {constant_half(sifter, 0), index};
-    return LLVMBuildInBoundsGEP2(sifter->emitter.builder, LLVMGlobalGetValueType(sifter->pace),
-                                 sifter->pace, path, 2, "");
-}
-
-#define FIELD_INDEX(sifter, field) constant_half(sifter, offsetof(Pace, field) / sizeof(uint32_t))
-#define PACE_FIELD(sifter, field) pace_field(sifter, FIELD_INDEX(sifter, field))
-
-static LLVMValueRef load_half(const Sifter *sifter, LLVMValueRef pointer)
-{
-    return LLVMBuildLoad2(sifter->emitter.builder, sifter->half, pointer, "");
-}
+/* The helper makes an event if its line is picked, or if it reaches into the next. Another event,
+ * unless its tag is 0, then goes first. The other's address may be tested in the same way. */
+enum {
+    SIFT_ADDRESS,
+    SIFT_TAG,
+    SIFT_OTHER_ADDRESS,
+    SIFT_OTHER_TAG,
+    SIFT_REACH,
+    SIFT_TESTS_OTHER,
+    SIFT_ARGUMENT_COUNT
+};
 
 static LLVMValueRef declare(const Sifter *sifter, const char *name, bool gives_word, bool is_cold)
 {
@@ -77,31 +56,45 @@ static void define_schedule(const Sifter *sifter)
     LLVMSetLinkage(variable, LLVMWeakODRLinkage);
 }
 
+/* As schedule_picks, but with the thread's limit; or the reach leaves the line. */
+static LLVMValueRef build_test(const Sifter *sifter, LLVMValueRef address, LLVMValueRef reach)
+{
+    const Emitter *emitter = &sifter->emitter;
+    LLVMBuilderRef builder = emitter->builder;
+    LLVMValueRef bits = emit_constant(emitter, sifter->schedule.line_bits);
+    LLVMValueRef line = LLVMBuildLShr(builder, address, bits, "");
+    LLVMValueRef last = LLVMBuildLShr(builder, LLVMBuildAdd(builder, address, reach, ""), bits, "");
+    LLVMValueRef hash = LLVMBuildMul(builder, LLVMBuildTrunc(builder, line, sifter->half, ""),
+                                     constant_half(sifter, SCHEDULE_HASH_FACTOR), "");
+    return LLVMBuildOr(
+        builder,
+        LLVMBuildICmp(builder, LLVMIntULE, hash, load_half(sifter, PACE_FIELD(sifter, limit)), ""),
+        LLVMBuildICmp(builder, LLVMIntNE, line, last, ""), "");
+}
+
 static LLVMValueRef define_sift(const Sifter *sifter)
 {
     const Emitter *emitter = &sifter->emitter;
     LLVMBuilderRef builder = emitter->builder;
-    LLVMTypeRef types[] = {emitter->word, emitter->word, LLVMInt1TypeInContext(emitter->context),
-                           emitter->word};
-    LLVMValueRef given[G_N_ELEMENTS(types)];
+    LLVMTypeRef types[SIFT_ARGUMENT_COUNT];
+    LLVMValueRef given[SIFT_ARGUMENT_COUNT];
+    for (uint32_t i = 0; i < SIFT_ARGUMENT_COUNT; i++)
+        types[i] = i == SIFT_TESTS_OTHER ? LLVMInt1TypeInContext(emitter->context) : emitter->word;
     LLVMValueRef function =
         emitter_begin_helper(emitter, "reuseview.sift", LLVMVoidTypeInContext(emitter->context),
-                             types, G_N_ELEMENTS(types));
+                             types, SIFT_ARGUMENT_COUNT);
     LLVMGetParams(function, given);
-    LLVMValueRef line =
-        LLVMBuildLShr(builder, given[0], emit_constant(emitter, sifter->schedule.line_bits), "");
-    LLVMValueRef hash = LLVMBuildMul(builder, LLVMBuildTrunc(builder, line, sifter->half, ""),
-                                     constant_half(sifter, SCHEDULE_HASH_FACTOR), "");
-    LLVMBasicBlockRef done =
-        emit_if(emitter, LLVMBuildICmp(builder, LLVMIntULE, hash,
-                                       load_half(sifter, PACE_FIELD(sifter, limit)), ""));
-    LLVMBasicBlockRef access = emit_if(emitter, given[2]);
-    LLVMValueRef record[] = {given[3],
-                             emit_constant(emitter, event_make(EVENT_RECORD, 0, 0, 0).tag)};
-    emit_call(emitter, sifter->pick, record);
-    LLVMBuildBr(builder, access);
-    LLVMPositionBuilderAtEnd(builder, access);
-    emit_call(emitter, sifter->pick, given);
+    LLVMValueRef own = build_test(sifter, given[SIFT_ADDRESS], given[SIFT_REACH]);
+    LLVMValueRef other = build_test(sifter, given[SIFT_OTHER_ADDRESS], given[SIFT_REACH]);
+    LLVMBasicBlockRef done = emit_if(
+        emitter,
+        LLVMBuildOr(builder, own, LLVMBuildAnd(builder, given[SIFT_TESTS_OTHER], other, ""), ""));
+    LLVMBasicBlockRef alone =
+        emit_if(emitter, LLVMBuildIsNotNull(builder, given[SIFT_OTHER_TAG], ""));
+    emit_call(emitter, sifter->pick, &given[SIFT_OTHER_ADDRESS]);
+    LLVMBuildBr(builder, alone);
+    LLVMPositionBuilderAtEnd(builder, alone);
+    emit_call(emitter, sifter->pick, &given[SIFT_ADDRESS]);
     LLVMBuildBr(builder, done);
     LLVMPositionBuilderAtEnd(builder, done);
     LLVMBuildRetVoid(builder);
@@ -140,44 +133,79 @@ static void add_meter(const Sifter *sifter, const GPtrArray *marks)
     emit_call(emitter, function, NULL);
 }
 
-static bool is_mark(const Sifter *sifter, LLVMValueRef instruction, EventKind kind)
+/* The mark's size if that is a constant of at most one line; else 0. */
+static uint64_t small_size(const Sifter *sifter, LLVMValueRef mark)
 {
-    return instruction && call_target(instruction) == sifter->mark &&
-           mark_constant(instruction, MARK_KIND) == kind;
+    LLVMValueRef size = LLVMGetOperand(mark, MARK_SIZE);
+    return LLVMIsAConstantInt(size) &&
+                   LLVMConstIntGetZExtValue(size) <= 1U << sifter->schedule.line_bits
+               ? LLVMConstIntGetZExtValue(size)
+               : 0;
 }
 
-/* Whether it marks a load or store that is aligned, and so lies in one line. */
-static bool is_siftable(const Sifter *sifter, LLVMValueRef instruction)
+/* Skips what only computes a mark's arguments. */
+static LLVMValueRef instruction_before(LLVMValueRef mark)
 {
-    if (!is_mark(sifter, instruction, EVENT_ACCESS) ||
-        !LLVMIsAConstantInt(LLVMGetOperand(instruction, MARK_SIZE)))
-        return false;
-    const uint64_t size = LLVMConstIntGetZExtValue(LLVMGetOperand(instruction, MARK_SIZE));
-    LLVMValueRef access = LLVMGetPreviousInstruction(instruction);
-    while (access && (LLVMIsAPtrToIntInst(access) || call_target(access) == sifter->mark))
-        access = LLVMGetPreviousInstruction(access);
-    return access && (LLVMIsALoadInst(access) || LLVMIsAStoreInst(access)) && size > 0 &&
-           size <= MIN(LLVMGetAlignment(access), 1U << sifter->schedule.line_bits);
+    LLVMValueRef before = LLVMGetPreviousInstruction(mark);
+    while (before && LLVMIsAPtrToIntInst(before))
+        before = LLVMGetPreviousInstruction(before);
+    return before;
 }
 
-static void replace_by_sifting(const Sifter *sifter, LLVMValueRef mark)
+static bool is_aligned(const Sifter *sifter, LLVMValueRef mark)
+{
+    LLVMValueRef access = mark;
+    while (access && call_target(access) == sifter->mark)
+        access = instruction_before(access);
+    return access && (LLVMIsALoadInst(access) || LLVMIsAStoreInst(access)) &&
+           small_size(sifter, mark) <= LLVMGetAlignment(access);
+}
+
+static LLVMValueRef tag_of(const Sifter *sifter, LLVMValueRef mark)
+{
+    return emit_tag(&sifter->emitter, LLVMGetOperand(mark, MARK_KIND),
+                    LLVMGetOperand(mark, MARK_ID), LLVMGetOperand(mark, MARK_SIZE));
+}
+
+static void sift_access(const Sifter *sifter, LLVMValueRef mark)
 {
     const Emitter *emitter = &sifter->emitter;
-    LLVMValueRef record = LLVMGetPreviousInstruction(mark);
-    while (record && LLVMIsAPtrToIntInst(record))
-        record = LLVMGetPreviousInstruction(record);
-    const bool has_record = is_mark(sifter, record, EVENT_RECORD);
+    LLVMValueRef other = instruction_before(mark);
+    const bool is_copy = is_mark(sifter, other, EVENT_COPY_FROM);
+    const bool has_other = is_copy || is_mark(sifter, other, EVENT_RECORD);
     LLVMPositionBuilderBefore(emitter->builder, mark);
     LLVMValueRef arguments[] = {
         LLVMGetOperand(mark, MARK_ADDRESS),
-        emit_tag(emitter, LLVMGetOperand(mark, MARK_KIND), LLVMGetOperand(mark, MARK_ID),
-                 LLVMGetOperand(mark, MARK_SIZE)),
-        LLVMConstInt(LLVMInt1TypeInContext(emitter->context), has_record, false),
-        LLVMGetOperand(has_record ? record : mark, MARK_ADDRESS)};
+        tag_of(sifter, mark),
+        LLVMGetOperand(has_other ? other : mark, MARK_ADDRESS),
+        has_other ? tag_of(sifter, other) : emit_constant(emitter, 0),
+        emit_constant(emitter, is_aligned(sifter, mark) ? 0 : small_size(sifter, mark) - 1),
+        LLVMConstInt(LLVMInt1TypeInContext(emitter->context), is_copy, false)};
     emit_call(emitter, sifter->sift, arguments);
     LLVMInstructionEraseFromParent(mark);
-    if (has_record)
-        LLVMInstructionEraseFromParent(record);
+    if (has_other)
+        LLVMInstructionEraseFromParent(other);
+}
+
+/* A small local variable is announced at each call, but matters only if one of its lines is picked.
+ */
+static void sift_variable(const Sifter *sifter, LLVMValueRef mark)
+{
+    const Emitter *emitter = &sifter->emitter;
+    LLVMValueRef address = LLVMGetOperand(mark, MARK_ADDRESS);
+    if (!LLVMIsAPtrToIntInst(address) || !LLVMIsAAllocaInst(LLVMGetOperand(address, 0)))
+        return;
+    LLVMPositionBuilderBefore(emitter->builder, mark);
+    LLVMValueRef last = LLVMBuildAdd(emitter->builder, address,
+                                     emit_constant(emitter, small_size(sifter, mark) - 1), "");
+    LLVMValueRef arguments[] = {address,
+                                tag_of(sifter, mark),
+                                last,
+                                emit_constant(emitter, 0),
+                                emit_constant(emitter, 0),
+                                LLVMConstAllOnes(LLVMInt1TypeInContext(emitter->context))};
+    emit_call(emitter, sifter->sift, arguments);
+    LLVMInstructionEraseFromParent(mark);
 }
 
 static void sift_run(const Sifter *sifter, GPtrArray *marks)
@@ -185,92 +213,30 @@ static void sift_run(const Sifter *sifter, GPtrArray *marks)
     if (marks->len > 0)
         add_meter(sifter, marks);
     for (uint32_t i = 0; i < marks->len; i++)
-        replace_by_sifting(sifter, marks->pdata[i]);
+        if (!is_mark(sifter, marks->pdata[i], EVENT_COPY_FROM))
+            sift_access(sifter, marks->pdata[i]);
     g_ptr_array_set_size(marks, 0);
 }
 
-/* A run ends at a call, which may not return. */
-static void sift_block(const Sifter *sifter, LLVMBasicBlockRef block)
-{
-    g_autoptr(GPtrArray) marks = g_ptr_array_new();
-    FOR_EACH_INSTRUCTION (instruction, block) {
-        if (is_siftable(sifter, instruction))
-            g_ptr_array_add(marks, instruction);
-        else if (LLVMIsATerminatorInst(instruction) ||
-                 (value_is_call(instruction) && call_target(instruction) != sifter->mark &&
-                  !g_str_has_prefix(call_target_name(instruction), "llvm.")))
-            sift_run(sifter, marks);
-    }
-}
-
-/* Holds the depth at which a call began. Inlining can have brought several into one function. */
-typedef struct {
-    uint32_t id;
-    LLVMValueRef variable;
-} Base;
-
-/* A function's loops have the ids after its own. */
-static LLVMValueRef find_base(const GArray *bases, uint32_t id)
-{
-    const Base *best = (const Base *)bases->data;
-    for (const Base *base = best; base < (const Base *)bases->data + bases->len; base++)
-        if (base->id <= id && (base->id > best->id || best->id > id))
-            best = base;
-    return best->variable;
-}
-
-static void enter_scope(const Sifter *sifter, LLVMValueRef depth, uint32_t scope)
-{
-    LLVMBuilderRef builder = sifter->emitter.builder;
-    LLVMValueRef place = LLVMBuildAnd(builder, depth, constant_half(sifter, PACE_SCOPES - 1), "");
-    LLVMBuildStore(
-        builder, constant_half(sifter, scope),
-        pace_field(sifter, LLVMBuildAdd(builder, place, FIELD_INDEX(sifter, scopes), "")));
-    LLVMValueRef told = load_half(sifter, PACE_FIELD(sifter, told));
-    LLVMValueRef is_less = LLVMBuildICmp(builder, LLVMIntULT, depth, told, "");
-    LLVMBuildStore(builder, LLVMBuildSelect(builder, is_less, depth, told, ""),
-                   PACE_FIELD(sifter, told));
-}
-
-static void replace_scope_mark(const Sifter *sifter, LLVMValueRef mark, LLVMValueRef base)
-{
-    LLVMBuilderRef builder = sifter->emitter.builder;
-    const EventKind kind = mark_constant(mark, MARK_KIND);
-    const bool enters = kind == EVENT_CALL || kind == EVENT_LOOP;
-    /* The scopes of this call that go on. */
-    const uint32_t kept =
-        kind == EVENT_CALL || kind == EVENT_RETURN ? 0 : 1 + mark_constant(mark, MARK_SIZE);
-    LLVMPositionBuilderBefore(builder, mark);
-    if (kind == EVENT_CALL)
-        LLVMBuildStore(builder, load_half(sifter, PACE_FIELD(sifter, depth)), base);
-    LLVMValueRef depth =
-        LLVMBuildAdd(builder, load_half(sifter, base), constant_half(sifter, kept), "");
-    if (enters)
-        enter_scope(sifter, depth, pace_scope(mark_constant(mark, MARK_ID), kept));
-    LLVMBuildStore(builder, LLVMBuildAdd(builder, depth, constant_half(sifter, enters), ""),
-                   PACE_FIELD(sifter, depth));
-    LLVMInstructionEraseFromParent(mark);
-}
-
-static void replace_scope_marks(const Sifter *sifter, LLVMValueRef function)
+/* A run of marks ends with its block, or at a call, which may not return. */
+static void sift_accesses(const Sifter *sifter, LLVMValueRef function)
 {
     g_autoptr(GPtrArray) instructions = function_instructions(function);
     g_autoptr(GPtrArray) marks = g_ptr_array_new();
-    g_autoptr(GArray) bases = g_array_new(FALSE, FALSE, sizeof(Base));
     for (uint32_t i = 0; i < instructions->len; i++) {
-        LLVMValueRef mark = instructions->pdata[i];
-        for (EventKind kind = EVENT_CALL; kind <= EVENT_RESUME; kind++)
-            if (is_mark(sifter, mark, kind))
-                g_ptr_array_add(marks, mark);
-        if (!is_mark(sifter, mark, EVENT_CALL))
-            continue;
-        const Base base = {mark_constant(mark, MARK_ID),
-                           emit_variable(&sifter->emitter, function, constant_half(sifter, 0))};
-        g_array_append_val(bases, base);
+        LLVMValueRef instruction = instructions->pdata[i];
+        if (call_target(instruction) != sifter->mark) {
+            if (LLVMIsATerminatorInst(instruction) ||
+                (value_is_call(instruction) &&
+                 !g_str_has_prefix(call_target_name(instruction), "llvm.")))
+                sift_run(sifter, marks);
+        } else if (small_size(sifter, instruction) > 0) {
+            if (mark_constant(instruction, MARK_KIND) <= EVENT_COPY_TO)
+                g_ptr_array_add(marks, instruction);
+            else if (is_mark(sifter, instruction, EVENT_ALLOCATE))
+                sift_variable(sifter, instruction);
+        }
     }
-    for (uint32_t i = 0; bases->len > 0 && i < marks->len; i++)
-        replace_scope_mark(sifter, marks->pdata[i],
-                           find_base(bases, mark_constant(marks->pdata[i], MARK_ID)));
 }
 
 /* The marks that are left always make their events. */
@@ -307,9 +273,8 @@ void sift_marks(LLVMModuleRef module, Geometry geometry)
     sifter.tally = declare(&sifter, PACE_TALLY_SYMBOL, false, true);
     sifter.sift = define_sift(&sifter);
     FOR_EACH_FUNCTION (function, module) {
-        FOR_EACH_BLOCK (block, function)
-            sift_block(&sifter, block);
-        replace_scope_marks(&sifter, function);
+        sift_accesses(&sifter, function);
+        sift_scopes(&sifter, function);
     }
     define_mark(&sifter);
 }

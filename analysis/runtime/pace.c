@@ -65,7 +65,7 @@ static inline void pass_time(uint64_t accesses)
 void reuseview_pick(uint64_t address, uint64_t tag)
 {
     append_in_scope((Event){address, tag});
-    if (!own.is_sifting && event_kind((Event){address, tag}) == EVENT_ACCESS)
+    if (!own.is_sifting && event_kind((Event){address, tag}) <= EVENT_COPY_TO)
         pass_time(1);
 }
 

@@ -18,9 +18,10 @@ enum { FEWEST_ACCESSES = 64, OCTAVES = 4 };
 typedef struct {
     /* In the bursts: */
     double resolved, unresolved; /* long accesses whose use is in the burst, and the others */
-    double unresolved_bytes;
+    double resolved_bytes, unresolved_bytes;
     /* In the subset: */
     double longs, distant_longs, distant_shorts;
+    double long_bytes, distant_bytes;
     double scatter;          /* of `longs`, if other lines had been picked */
     double octaves[OCTAVES]; /* the reuses in two octaves below the cache's size and two above */
     /* The factors: */
@@ -62,19 +63,26 @@ static double whole_stay(const Locality *bursts, const TallyCell *cell)
                       (double)(cell->sum - cut->sum) / (double)(cell->count - cut->count));
 }
 
+/* The mean for the pair of a cell in another of the subset's tallies; 0 if it has no long reuses.
+ */
+static double stay_in_subset(const Samples *samples, TallyKey key)
+{
+    const TallyCell *cell =
+        tally_find(&samples->subset->stays, tally_key(key.first, key.second, 0));
+    return cell ? mean_of(cell) : 0;
+}
+
 static void survey(const Blender *blender)
 {
     const Samples *samples = blender->samples;
-    FOR_EACH_CELL(cell, &samples->bursts->stays)
-    {
+    FOR_EACH_CELL (cell, &samples->bursts->stays) {
         const TallyKey key = tally_split_key(cell->key);
         Plan *plan = &blender->plans[key.second];
         *(key.first == EVENT_NO_ID ? &plan->unresolved : &plan->resolved) += (double)cell->count;
-        plan->unresolved_bytes +=
-            key.first == EVENT_NO_ID ? (double)cell->count * whole_stay(samples->bursts, cell) : 0;
+        *(key.first == EVENT_NO_ID ? &plan->unresolved_bytes : &plan->resolved_bytes) +=
+            (double)cell->count * whole_stay(samples->bursts, cell);
     }
-    FOR_EACH_CELL(cell, &samples->subset->reuses)
-    {
+    FOR_EACH_CELL (cell, &samples->subset->reuses) {
         Plan *plan = &blender->plans[tally_split_key(cell->key).second];
         const double octave = floor(log2((mean_of(cell) + 1e-9) /
                                          (double)geometry_lines(samples->subset->geometry))) +
@@ -83,15 +91,18 @@ static void survey(const Blender *blender)
             plan->octaves[(size_t)octave] += (double)cell->count;
         if (is_long_in(samples->subset, cell)) {
             plan->longs += (double)cell->count;
+            plan->long_bytes +=
+                (double)cell->count * stay_in_subset(samples, tally_split_key(cell->key));
             plan->scatter +=
                 (double)cell->count / sqrt(fmin(mean_of(cell), (double)cell->count)) / 2;
         }
     }
-    FOR_EACH_CELL(cell, &samples->distant->reuses)
-    {
+    FOR_EACH_CELL (cell, &samples->distant->reuses) {
         Plan *plan = &blender->plans[tally_split_key(cell->key).second];
-        *(is_long_in(samples->subset, cell) ? &plan->distant_longs : &plan->distant_shorts) +=
-            (double)cell->count;
+        const bool is_long = is_long_in(samples->subset, cell);
+        *(is_long ? &plan->distant_longs : &plan->distant_shorts) += (double)cell->count;
+        plan->distant_bytes +=
+            is_long * (double)cell->count * stay_in_subset(samples, tally_split_key(cell->key));
     }
 }
 
@@ -170,23 +181,29 @@ static void add_reuses(const Blender *blender, TallyKey key, uint64_t count, dou
         rounded > locality->longest_distance ? (uint32_t)rounded : locality->longest_distance;
 }
 
-/* Bursts measure a stay to its end, which the subset can only guess. */
+/* Bursts see where a stay ends, but not whose it is if its use is distant. The subset sees that,
+ * but can only guess the end if reuses lie near the cache's size. Then it only ranks the pairs. */
 static double bytes_used(const Blender *blender, const Locality *source, TallyKey key)
 {
+    const Samples *samples = blender->samples;
     const Plan *plan = &blender->plans[key.second];
-    const uint64_t pair = tally_key(key.first, key.second, 0);
-    const TallyCell *in_bursts = tally_find(&blender->samples->bursts->stays, pair);
-    const TallyCell *in_subset = tally_find(&blender->samples->subset->stays, pair);
-    if (source == blender->samples->bursts && in_bursts)
-        return whole_stay(blender->samples->bursts, in_bursts);
+    const double line_size = blender->locality->geometry.line_size;
+    const TallyCell *in_bursts =
+        tally_find(&samples->bursts->stays, tally_key(key.first, key.second, 0));
+    if (source == samples->bursts && in_bursts)
+        return whole_stay(samples->bursts, in_bursts);
+    const double own = stay_in_subset(samples, key);
     const bool is_sharp =
         plan->octaves[0] + plan->octaves[1] + plan->octaves[2] < 0.02 * plan->longs;
-    if (in_subset && (is_sharp || (!in_bursts && plan->unresolved == 0)))
-        return mean_of(in_subset);
-    if (in_bursts && (source == blender->samples->subset || plan->unresolved == 0))
-        return whole_stay(blender->samples->bursts, in_bursts);
-    return plan->unresolved > 0 ? plan->unresolved_bytes / plan->unresolved
-                                : blender->locality->geometry.line_size;
+    if (plan->resolved + plan->unresolved < FEWEST_ACCESSES || (is_sharp && own > 0))
+        return own > 0 ? own : in_bursts ? mean_of(in_bursts) : line_size;
+    const bool is_distant = source == samples->distant && plan->unresolved > 0;
+    const double measured = is_distant ? plan->unresolved_bytes / plan->unresolved
+                                       : (plan->resolved_bytes + plan->unresolved_bytes) /
+                                             (plan->resolved + plan->unresolved);
+    const double bytes = is_distant ? plan->distant_bytes : plan->long_bytes;
+    const double count = is_distant ? plan->distant_longs : plan->longs;
+    return own > 0 && bytes > 0 ? fmin(line_size, measured * own * count / bytes) : measured;
 }
 
 static double factor_for(const Blender *blender, const Locality *source, uint32_t reference,
@@ -204,8 +221,7 @@ static double factor_for(const Blender *blender, const Locality *source, uint32_
 static void add_longs(const Blender *blender, const Locality *source, double stretch)
 {
     Locality *locality = blender->locality;
-    FOR_EACH_CELL(cell, &source->reuses)
-    {
+    FOR_EACH_CELL (cell, &source->reuses) {
         const TallyKey key = tally_split_key(cell->key);
         Plan *plan = &blender->plans[key.second];
         const bool is_long = is_long_in(
@@ -223,8 +239,7 @@ static void add_longs(const Blender *blender, const Locality *source, double str
                        count, (uint64_t)((double)count * bytes_used(blender, source, key)));
         plan->long_reuses += count;
     }
-    FOR_EACH_CELL(cell, &source->carriers)
-    {
+    FOR_EACH_CELL (cell, &source->carriers) {
         const TallyKey key = tally_split_key(cell->key);
         const TallyCell *all = tally_find(&locality->stays, tally_key(key.first, key.second, 0));
         const TallyCell *known = tally_find(&locality->carriers, cell->key);
@@ -246,8 +261,7 @@ static void add_shorts(const Blender *blender)
     const Locality *sources[] = {samples->subset, samples->bursts};
     for (uint32_t pass = 0; pass < 4; pass++) {
         const Locality *source = sources[pass % 2];
-        FOR_EACH_CELL(cell, &source->reuses)
-        {
+        FOR_EACH_CELL (cell, &source->reuses) {
             const TallyKey key = tally_split_key(cell->key);
             Plan *plan = &blender->plans[key.second];
             const uint64_t left = samples->accesses[key.second] -
@@ -302,8 +316,7 @@ static double miss_factor(const Blender *blender, const Locality *source, uint32
 
 static void add_misses(const Blender *blender, const Locality *source)
 {
-    FOR_EACH_CELL(cell, &source->misses)
-    {
+    FOR_EACH_CELL (cell, &source->misses) {
         const TallyKey key = tally_split_key(cell->key);
         const uint64_t count = deal_out(
             &blender->plans[key.second].dealt_misses[key.third],
@@ -311,8 +324,7 @@ static void add_misses(const Blender *blender, const Locality *source)
         if (count > 0)
             tally_add_many(&blender->locality->misses, blender->memory, cell->key, count, 0);
     }
-    FOR_EACH_CELL(cell, &source->conflicts)
-    {
+    FOR_EACH_CELL (cell, &source->conflicts) {
         const double count = floor(
             (double)cell->count *
             miss_factor(blender, source, tally_split_key(cell->key).second, OUTCOME_CONFLICT));

@@ -329,6 +329,9 @@ static ALWAYS_INLINE void take_accesses(Sampler *sampler, SampledThread *thread,
     uint64_t *const counts = sampler->accesses;
     for (size_t i = 0; i < count; i++) {
         counts[event_id(accesses[i])]++;
+        /* A program tallies one access for a range, and sends all those of several lines. */
+        if (UNLIKELY(access_behind(accesses[i]) > 0))
+            sampler->tallies[event_id(accesses[i])]++;
         if (UNLIKELY(schedule_picks(schedule, accesses[i].address)))
             give(thread, TAP_SUBSET, accesses[i], i == 0);
     }
