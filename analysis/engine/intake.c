@@ -63,6 +63,11 @@ static void follow_scopes(Intake *intake, const Outlet *outlet, Event event)
                   outlet->config->watched[event_id(event)] || intake->runs_watched_inline);
 }
 
+static bool takes_unwinding(const EngineConfig *config)
+{
+    return config->duty != DUTY_WHOLE || config->is_sampled;
+}
+
 /* Returns false if the event is invalid. */
 static bool take_event(Intake *intake, Outlet *outlet, Event event)
 {
@@ -89,7 +94,7 @@ static bool take_event(Intake *intake, Outlet *outlet, Event event)
             return id == EVENT_NO_ID && event_kind(event) == EVENT_ADOPT;
         break;
     case EVENT_UNWIND:
-        if (config->duty == DUTY_WHOLE && !config->is_sampled)
+        if (!takes_unwinding(config))
             return false;
         break;
     case EVENT_TALLY:
@@ -168,6 +173,8 @@ static uint32_t take_plain(const Intake *intake, Outlet *outlet, const Event *ev
     const uint64_t line_size = outlet->config->geometry.line_size;
     const uint32_t reference_count = outlet->config->reference_count;
     const uint32_t scope_count = outlet->config->watched ? 0 : outlet->config->scope_count;
+    const uint32_t scope_kinds = ((2U << EVENT_RESUME) - (1U << EVENT_CALL)) |
+                                 (uint32_t)takes_unwinding(outlet->config) << EVENT_UNWIND;
     Chunk *chunk = outlet->chunk;
     if (intake->longest_range < line_size)
         return 0;
@@ -189,8 +196,8 @@ static uint32_t take_plain(const Intake *intake, Outlet *outlet, const Event *ev
                 at += copied;
             }
 #endif
-        } else if (event_kind(event) - EVENT_CALL <= EVENT_RESUME - EVENT_CALL &&
-                   event_id(event) < scope_count && mark < marks_end) {
+        } else if ((scope_kinds >> event_kind(event) & 1) && event_id(event) < scope_count &&
+                   mark < marks_end) {
             *mark++ = (Mark){event, chunk->access_count + (uint32_t)(next - first)};
             run = 0;
         } else {
