@@ -36,6 +36,7 @@ list(FILTER llvm_tests INCLUDE REGEX "^e2e/")
 list(REMOVE_ITEM llvm_tests ${once_tests} e2e/diff e2e/sarif e2e/saved e2e/schema e2e/traces)
 set_tests_properties(${llvm_tests} PROPERTIES LABELS llvm)
 
+add_executable(bench_trace bench/trace.c)
 add_executable(bench_redraw bench/redraw.c)
 target_link_libraries(bench_redraw PRIVATE test_support terminal util)
 

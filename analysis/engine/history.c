@@ -3,8 +3,8 @@
 
 #include <stdlib.h>
 
-/* Lines are asked for this far ahead, and their buckets twice as far. */
-enum { AHEAD = 12 };
+/* Stamps are asked for this far ahead, their lines twice as far, and the buckets three times. */
+enum { AHEAD = 12, SMALL_TABLE = 1 << 14 };
 
 void history_init(History *history, Memory *memory, Geometry geometry, uint32_t horizon)
 {
@@ -65,9 +65,11 @@ static ALWAYS_INLINE void resolve(History *history, const Chunk *chunk, Origin *
     const uint64_t start = history->now - CHUNK_FIRST_TIME;
     for (uint32_t i = 1; i <= count; i++) {
         const ChunkLine *touched = &chunk->lines[i];
-        if (i + 2 * AHEAD <= count) {
-            __builtin_prefetch(lines_bucket(&lines, touched[2 * AHEAD].number));
-            __builtin_prefetch(&lines.items[*lines_bucket(&lines, touched[AHEAD].number)]);
+        if (i + 3 * AHEAD <= count && lines.count > SMALL_TABLE) {
+            __builtin_prefetch(lines_bucket(&lines, touched[3 * AHEAD].number));
+            __builtin_prefetch(&lines.items[*lines_bucket(&lines, touched[2 * AHEAD].number)]);
+            recency_prefetch(&recency,
+                             lines.items[*lines_bucket(&lines, touched[AHEAD].number)].stamp);
         }
         const uint32_t index = lines_need(&lines, touched->number);
         Line *line = &lines.items[index];

@@ -68,6 +68,12 @@ static ALWAYS_INLINE void recency_move(Recency *recency, RecencyCursor *cursor, 
     *cursor = (RecencyCursor){to, recency_retired_after_word(recency, to), 0};
 }
 
+static ALWAYS_INLINE void recency_prefetch(const Recency *recency, uint32_t stamp)
+{
+    __builtin_prefetch(&recency->retired[stamp / 64]);
+    __builtin_prefetch(&recency->tree[0][stamp / 64]);
+}
+
 /* Retires a stamp, and returns the number of live stamps after it. */
 static ALWAYS_INLINE uint32_t recency_retire(Recency *recency, RecencyCursor *cursor,
                                              uint32_t stamp)
