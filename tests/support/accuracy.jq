@@ -13,6 +13,7 @@ def tidy: . * 10000 | round / 100;
 
 (.[0] | pairs) as $exact | (.[1] | pairs) as $estimate
 | {
+  same_advice: (map(.advice[0] | [.kind, .file, .line]) | .[0] == .[1]),
   accesses: (.[1].totals.accesses - .[0].totals.accesses),
   share: ([0, (($exact + $estimate) | keys[] | ($exact[.].share // 0) - ($estimate[.].share // 0) | fabs)] | max | tidy),
   long_reuses: ((.[1].totals.long_reuses - .[0].totals.long_reuses) / ([.[0].totals.long_reuses, 1] | max) | fabs | tidy),
