@@ -33,7 +33,7 @@ set(once_tests e2e/fuzz e2e/install)
 set_tests_properties(${once_tests} PROPERTIES LABELS once)
 set(llvm_tests ${all_tests})
 list(FILTER llvm_tests INCLUDE REGEX "^e2e/")
-list(REMOVE_ITEM llvm_tests ${once_tests} e2e/diff e2e/sarif e2e/saved e2e/schema e2e/traces)
+list(REMOVE_ITEM llvm_tests ${once_tests} e2e/diff e2e/mpi e2e/sarif e2e/saved e2e/schema e2e/traces)
 set_tests_properties(${llvm_tests} PROPERTIES LABELS llvm)
 
 add_executable(bench_trace bench/trace.c)

@@ -41,6 +41,7 @@ test_progress_and_ctrl_c() {
     open_shell
     type_line 'reuseview endless.c; echo "status $?"'
     see 'million accesses'
+    see '--sample and --static are faster'
     press C-c
     see 'run, partial' 'Warning: the run was interrupted'
     press q
