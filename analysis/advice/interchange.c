@@ -66,11 +66,13 @@ static bool find_outer_loop(const Advisor *advisor, Clue *clue)
     return false;
 }
 
+/* A small walk across the lines is not the cause of a far larger sweep's misses. */
 static bool joins_interchange(const Advisor *advisor, const Clue *lead, const Clue *other)
 {
     return has_same_carrier(advisor, lead, other) && !clue_usage(advisor, other)->loads_row &&
            (other->is_conflict ? clue_leaps(advisor, other) && other->misses <= lead->misses
-                               : !other->from || clue_leaps(advisor, other));
+                               : (!other->from && other->misses <= 2 * lead->misses) ||
+                                     clue_leaps(advisor, other));
 }
 
 /* A reference that walks along its lines now, and that the carrier moves on to others, would walk

@@ -5,7 +5,8 @@
 
 #include <string.h>
 
-/* A small table is kept sparse, since a chain costs more time than its buckets cost memory. */
+/* A small table is kept sparse, since a chain costs more time than its buckets cost memory. A
+ * large one may have a quarter more lines than buckets. */
 enum { FIRST_BUCKET_BITS = 10, SMALL_TABLE_BITS = 22, SPARSENESS_BITS = 2 };
 
 /* The buckets must be empty. */
@@ -40,7 +41,8 @@ void lines_reserve(Lines *lines, Memory *memory, uint32_t more)
     lines->end += lines->end == 0;
     lines->items = pages_reserve(&lines->pages, memory, ((size_t)most + 1) * sizeof(Line));
     uint32_t bits = lines->bucket_bits > 0 ? lines->bucket_bits : FIRST_BUCKET_BITS;
-    while (most >> (bits - (bits < SMALL_TABLE_BITS ? SPARSENESS_BITS : 0)) != 0)
+    while (most > (bits < SMALL_TABLE_BITS ? 1U << (bits - SPARSENESS_BITS)
+                                           : (1U << bits) + (1U << bits) / 4))
         bits++;
     if (bits == lines->bucket_bits)
         return;

@@ -32,8 +32,8 @@ typedef struct {
 
 /* Counts down the runs of a basic block. A zeroed one ticks at the first. */
 typedef struct {
-    int16_t left;
-    uint16_t span; /* from the last tick to the next */
+    int32_t left;
+    uint32_t span; /* from the last tick to the next */
 } Meter;
 
 /* `loops` is 0 for a call, 1 for a loop directly in one, and so on. */

@@ -106,19 +106,18 @@ static void add_meter(const Sifter *sifter, const GPtrArray *marks)
 {
     const Emitter *emitter = &sifter->emitter;
     LLVMBuilderRef builder = emitter->builder;
-    LLVMTypeRef count_type = LLVMInt16TypeInContext(emitter->context);
-    LLVMTypeRef type = LLVMArrayType(count_type, sizeof(Meter) / sizeof(int16_t));
+    LLVMTypeRef type = LLVMArrayType(sifter->half, sizeof(Meter) / sizeof(uint32_t));
     LLVMValueRef meter = add_thread_variable(sifter, type, "reuseview.meter");
     LLVMSetInitializer(meter, LLVMConstNull(type));
     LLVMSetLinkage(meter, LLVMInternalLinkage);
     LLVMValueRef function = emitter_begin_helper(emitter, "reuseview.count",
                                                  LLVMVoidTypeInContext(emitter->context), NULL, 0);
-    LLVMValueRef place = LLVMBuildPointerCast(builder, meter, LLVMPointerType(count_type, 0), "");
-    LLVMValueRef left = LLVMBuildSub(builder, LLVMBuildLoad2(builder, count_type, place, ""),
-                                     LLVMConstInt(count_type, 1, false), "");
+    LLVMValueRef place = LLVMBuildPointerCast(builder, meter, LLVMPointerType(sifter->half, 0), "");
+    LLVMValueRef left =
+        LLVMBuildSub(builder, load_half(sifter, place), constant_half(sifter, 1), "");
     LLVMBuildStore(builder, left, place);
     LLVMBasicBlockRef done =
-        emit_if(emitter, LLVMBuildICmp(builder, LLVMIntSLT, left, LLVMConstNull(count_type), ""));
+        emit_if(emitter, LLVMBuildICmp(builder, LLVMIntSLT, left, LLVMConstNull(sifter->half), ""));
     LLVMValueRef arguments[] = {LLVMBuildPtrToInt(builder, meter, emitter->word, ""),
                                 emit_constant(emitter, marks->len)};
     arguments[1] = emit_call(emitter, sifter->tick, arguments);

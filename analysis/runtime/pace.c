@@ -16,7 +16,35 @@ static _Thread_local struct {
     uint32_t known; /* how many scopes reuseview takes to be active */
     uint32_t chance;
     bool is_sifting; /* then the ticks tell the time, and else the events do */
+    uint64_t line;   /* of the last access that was picked while sifting, plus 1; or 0 */
+    Event held;      /* stands for the accesses to that line after the first; its tag may be 0 */
 } own;
+
+static inline void release_held(void)
+{
+    if (own.held.tag != 0)
+        append_event(own.held);
+    own.held.tag = own.line = 0;
+}
+
+/* Of accesses to one line in a row, the subset only needs the first, the last one's reference, and
+ * the bytes. So they are held back as one, for as long as their bytes adjoin. */
+static inline bool hold(Event event)
+{
+    const uint64_t start = own.held.address;
+    const uint64_t end = start + event_size(own.held);
+    if (own.held.tag == 0) {
+        own.held = event;
+        return true;
+    }
+    const uint64_t new_end = event.address + event_size(event);
+    if (event.address > end || new_end < start)
+        return false;
+    const uint64_t least = start < event.address ? start : event.address;
+    own.held =
+        event_make(EVENT_ACCESS, event_id(event), least, (end > new_end ? end : new_end) - least);
+    return true;
+}
 
 static __attribute__((noinline)) void begin_stretch(void)
 {
@@ -30,6 +58,7 @@ static __attribute__((noinline)) void begin_stretch(void)
     /* Ticks come in lumps. What is overdue then shortens the next stretch. */
     own.left = (own.is_sifting ? own.left : 0) + schedule.stretch_length;
     reuseview_pace.limit = own.is_sifting ? schedule.limit : UINT32_MAX;
+    release_held();
     append_event(event_make(EVENT_STRETCH, place, is_opening, 0));
 }
 
@@ -49,9 +78,15 @@ static __attribute__((noinline)) void tell_scopes(void)
     pace->told = own.known = depth;
 }
 
+static inline bool scopes_are_told(void)
+{
+    return reuseview_pace.told == own.known && reuseview_pace.depth == own.known;
+}
+
 static inline void append_in_scope(Event event)
 {
-    if (reuseview_pace.told != own.known || reuseview_pace.depth != own.known)
+    release_held();
+    if (!scopes_are_told())
         tell_scopes();
     append_event(event);
 }
@@ -62,17 +97,33 @@ static inline void pass_time(uint64_t accesses)
         begin_stretch();
 }
 
+static __attribute__((noinline)) void append_picked(Event event, uint64_t line)
+{
+    append_in_scope(event);
+    own.line = line;
+    if (!own.is_sifting && event_kind(event) <= EVENT_COPY_TO)
+        pass_time(1);
+}
+
 void reuseview_pick(uint64_t address, uint64_t tag)
 {
-    append_in_scope((Event){address, tag});
-    if (!own.is_sifting && event_kind((Event){address, tag}) <= EVENT_COPY_TO)
-        pass_time(1);
+    const Event event = {address, tag};
+    if (!own.is_sifting || event_kind(event) != EVENT_ACCESS) {
+        append_picked(event, 0);
+        return;
+    }
+    const uint32_t bits = reuseview_schedule.line_bits;
+    const uint64_t line =
+        address >> bits == (address + event_size(event) - 1) >> bits ? (address >> bits) + 1 : 0;
+    if (line == 0 || line != own.line || !scopes_are_told() || !hold(event))
+        append_picked(event, line);
 }
 
 void reuseview_pass(uint64_t address, uint64_t tag)
 {
     const Event event = {address, tag};
     if (event_kind(event) > EVENT_COPY_TO) {
+        release_held();
         append_event(event);
         return;
     }
@@ -91,7 +142,7 @@ uint64_t reuseview_tick(Meter *meter, uint64_t accesses)
     own.chance = own.chance * 1664525 + 1013904223;
     const uint32_t next =
         meter->span < STEADY_SPAN ? meter->span + 1U : STEADY_SPAN + (own.chance >> 24);
-    *meter = (Meter){(int16_t)(next - 1), (uint16_t)next};
+    *meter = (Meter){(int32_t)next - 1, next};
     if (own.is_sifting || own.clock.stretches == 0)
         pass_time(accesses * last);
     return last - last / 2 + next / 2;

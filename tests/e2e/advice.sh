@@ -143,6 +143,11 @@ END
     expect_json '.advice[1] | [.kind, .line]' '["flatten",3]'
 }
 
+test_a_small_column_walk_does_not_claim_a_large_sweep() {
+    analyse "$root/tests/bench/kernels.c" -DKERNEL=elimination -DN=300
+    expect_json '.advice[0].kind' tile
+}
+
 test_a_tile_fits_all_the_rows_of_a_stencil() {
     cat >p.c <<'END'
 enum { N = 3000 };
