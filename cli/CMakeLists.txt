@@ -1,7 +1,7 @@
 add_library(option_table STATIC help.c option_table.c)
 target_link_libraries(option_table PUBLIC PkgConfig::GLIB)
 
-add_library(options STATIC caches.c options.c words.c)
+add_library(options STATIC caches.c options.c sizes.c words.c)
 target_link_libraries(options PUBLIC option_table report trace)
 
 add_library(review STATIC review/json.c review/markdown.c review/review.c review/sarif.c
@@ -9,7 +9,7 @@ add_library(review STATIC review/json.c review/markdown.c review/review.c review
 target_link_libraries(review PUBLIC layout)
 
 add_library(command STATIC console.c diff.c dispatch.c editor.c obtain.c output.c session.c wrap.c)
-target_link_libraries(command PUBLIC options PRIVATE advice review run static_analysis terminal wrapper)
+target_link_libraries(command PUBLIC options PRIVATE advice grow review run static_analysis terminal wrapper)
 target_compile_definitions(command PRIVATE VERSION="${PROJECT_VERSION}"
     RUNTIME_DIRECTORY="${RUNTIME_DIRECTORY}" DATA_DIRECTORY="${DATA_DIRECTORY}")
 

@@ -15,6 +15,7 @@ static const char opening[] =
     "  make CC=\"reuseview cc\"                  build a project for profiling, then\n"
     "  reuseview ./program -- input.txt        run and browse it\n"
     "  reuseview --static prog.c               analyse without running, at any size\n"
+    "  reuseview --grow N=4000 prog.c          predict a large size from small ones\n"
     "  reuseview --trace run.trace             an address trace; - is standard input\n"
     "  reuseview prog.c --json new.json        save a report\n"
     "  reuseview new.json                      browse a saved report\n"

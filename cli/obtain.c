@@ -5,6 +5,7 @@
 #include "cli/caches.h"
 #include "debuginfo/failure.h"
 #include "debuginfo/spelling.h"
+#include "grow/grow.h"
 #include "report/compare.h"
 #include "report/compose.h"
 #include "report/format.h"
@@ -85,9 +86,13 @@ static Report *load(const Options *options, GError **error)
 
 static Question question_of(const Options *options)
 {
-    return (Question){options->cache,    options->exact_histogram,
-                      options->function, options->max_distance,
-                      options->jobs,     options->is_sampled};
+    return (Question){options->cache,
+                      options->exact_histogram,
+                      options->function,
+                      options->max_distance,
+                      options->jobs,
+                      options->is_sampled,
+                      false};
 }
 
 /* The findings are NULL after an error. */
@@ -111,20 +116,40 @@ static Report *analyse_statically(Job *job, GError **error)
     return conclude(job, analysis ? static_findings(analysis) : NULL);
 }
 
+static RunRequest run_request(const Job *job, const char *runtime)
+{
+    const Options *options = job->options;
+    return (RunRequest){.inputs = options->inputs,
+                        .compiler_flags = options->compiler_flags,
+                        .arguments = options->arguments,
+                        .question = question_of(options),
+                        .source_folders = options->source_folders,
+                        .runtime = runtime,
+                        .output_to_stderr = job->output_to_stderr};
+}
+
 static Report *analyse_run(Job *job, GError **error)
+{
+    g_autofree char *runtime = installed_path(RUNTIME_DIRECTORY);
+    const RunRequest request = run_request(job, runtime);
+    g_autoptr(Run) run = run_program(&request, &job->console->monitor, error);
+    return conclude(job, run ? run_findings(run) : NULL);
+}
+
+static Report *analyse_growth(Job *job, const Geometry *levels, uint32_t level_count,
+                              GError **error)
 {
     const Options *options = job->options;
     g_autofree char *runtime = installed_path(RUNTIME_DIRECTORY);
-    const RunRequest request = {.inputs = options->inputs,
-                                .compiler_flags = options->compiler_flags,
-                                .arguments = options->arguments,
-                                .question = question_of(options),
-                                .source_folders = options->source_folders,
-
-                                .runtime = runtime,
-                                .output_to_stderr = job->output_to_stderr};
-    g_autoptr(Run) run = run_program(&request, &job->console->monitor, error);
-    return conclude(job, run ? run_findings(run) : NULL);
+    const GrowRequest request = {run_request(job, runtime),
+                                 options->is_static,
+                                 options->parameters,
+                                 options->size_names,
+                                 options->sizes,
+                                 levels,
+                                 level_count};
+    g_autoptr(GrowAnalysis) analysis = grow_analyse(&request, &job->console->monitor, error);
+    return conclude(job, analysis ? grow_findings(analysis) : NULL);
 }
 
 /* Without a recorded trace, the program is run to make one. */
@@ -190,7 +215,9 @@ Report *obtain_report(Job *job, GError **error)
                       !check_baseline(job, options->cache, "this analysis", error)))
         return NULL;
     console_end_progress(job->console);
-    g_autoptr(Report) report = is_saved ? load(options, error) : analyse(job, error);
+    g_autoptr(Report) report = is_saved              ? load(options, error)
+                               : options->size_names ? analyse_growth(job, trial, count, error)
+                                                     : analyse(job, error);
     if (report && !check_baseline(job, report->cache, options->inputs->pdata[0], error))
         return NULL;
     if (report && (options->levels || report->level_count == 0) &&

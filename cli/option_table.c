@@ -14,6 +14,8 @@ const Option option_table[OPTION_COUNT] = {
                        .choices = "exact sample"},
     [OPTION_PARAM] = {"param", "NAME=VALUE", FOR_ANALYSIS,
                       .help = "static: the value of an argument or a global"},
+    [OPTION_GROW] = {"grow", "MACRO=VALUE,...", FOR_ANALYSIS,
+                     .help = "predict for these sizes from small ones"},
     [OPTION_HISTOGRAM] = {"histogram", "exact", FOR_ANALYSIS,
                           .help = "give each distance a bin of its own", .choices = "exact"},
     [OPTION_MAX_DISTANCE] = {"max-distance", "LINES", FOR_ANALYSIS,

@@ -2,6 +2,7 @@
 #include "cli/options.h"
 
 #include "cli/caches.h"
+#include "cli/sizes.h"
 #include "debuginfo/failure.h"
 #include "trace/read/reader.h"
 
@@ -95,6 +96,26 @@ static bool check_max_distance(Options *options, GError **error)
     return true;
 }
 
+static bool check_growth(Options *options, GError **error)
+{
+    g_auto(GStrv) lists = words_values(options->words, OPTION_GROW);
+    if (!lists)
+        return true;
+    const char *stray = options->trace                            ? "--trace"
+                        : options->is_sampled                     ? "--sample"
+                        : options->static_method == STATIC_SAMPLE ? "--static=sample"
+                        : options->exact_histogram                ? "--histogram exact"
+                        : options->max_distance > 0               ? "--max-distance"
+                        : options->png_path                       ? "--png"
+                                                                  : NULL;
+    if (stray)
+        return FAIL(error,
+                    "%s does not go with --grow, which predicts from exact analyses of small sizes",
+                    stray);
+    options->size_names = sizes_parse(lists, &options->sizes, error);
+    return options->size_names != NULL;
+}
+
 static bool check_values(Options *options, GError **error)
 {
     const char *jobs = words_value(options->words, OPTION_JOBS);
@@ -111,6 +132,7 @@ static bool check_values(Options *options, GError **error)
             return FAIL(error, "--source-dir %s: there is no such folder", *folder);
     return check_method(options, error) && check_trace(options, error) &&
            check_gate(options, error) && check_max_distance(options, error) &&
+           check_growth(options, error) &&
            caches_parse(cache ? cache : DEFAULT_CACHE, &options->cache, error);
 }
 
@@ -165,6 +187,7 @@ void options_free(Options *options)
     words_free(options->words);
     g_strfreev(options->source_folders);
     g_strfreev(options->parameters);
+    g_strfreev(options->size_names);
     g_free(options->analysis_option);
     g_free(options);
 }

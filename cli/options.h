@@ -17,6 +17,8 @@ typedef struct {
     const char *levels;    /* they depend on the report's line size */
     char **source_folders; /* or NULL */
     char **parameters;     /* or NULL */
+    char **size_names;     /* of --grow, or NULL */
+    Sizes sizes;
     const char *trace;
     const char *binary;
     /* An option that only a fresh analysis can honour, if one was given. */

@@ -7,7 +7,7 @@ endif()
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
 add_library(test_support STATIC ${support_sources})
-target_link_libraries(test_support PUBLIC options layout PkgConfig::CMOCKA)
+target_link_libraries(test_support PUBLIC fitting options layout PkgConfig::CMOCKA)
 target_compile_definitions(test_support PUBLIC PROJECT_ROOT="${PROJECT_SOURCE_DIR}")
 
 file(GLOB unit_tests CONFIGURE_DEPENDS unit/*.c)

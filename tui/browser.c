@@ -11,12 +11,21 @@ const View *browser_view(ViewId id)
 {
     static const View *const views[VIEW_COUNT] = {&source_view,    &overview_view, &stream_view,
                                                   &distances_view, &data_view,     &steps_view,
-                                                  &advice_view};
+                                                  &advice_view,    &growth_view};
     return views[id];
+}
+
+ViewId browser_view_count(const Browser *browser)
+{
+    return browser->scene.report->growth ? VIEW_COUNT : VIEW_GROWTH;
 }
 
 static void enter_view(Browser *browser, ViewId id)
 {
+    if (id >= browser_view_count(browser)) {
+        scene_notify(&browser->scene, "Only a report of --grow has formulas.");
+        return;
+    }
     if (id != browser->view)
         browser->previous_view = browser->view;
     browser->view = id;
@@ -178,7 +187,7 @@ static Request act(Browser *browser, Action action, Press press)
         enter_view(browser, (ViewId)(press.key - '1'));
         break;
     case ACTION_NEXT_VIEW:
-        enter_view(browser, (browser->view + 1) % VIEW_COUNT);
+        enter_view(browser, (browser->view + 1) % browser_view_count(browser));
         break;
     case ACTION_FOLLOW:
         enter_view(browser, VIEW_SOURCE);
@@ -227,8 +236,9 @@ Request browser_press(Browser *browser, Press press)
     g_clear_pointer(&browser->scene.notice, g_free);
     if (browser->prompt != PROMPT_NONE)
         return press_in_prompt(browser, press.key);
-    if (press.key == PRESS_CLICK && chrome_tab_at(press.x, press.y) != VIEW_COUNT)
-        press.key = '1' + chrome_tab_at(press.x, press.y);
+    if (press.key == PRESS_CLICK &&
+        chrome_tab_at(browser, press.x, press.y) != browser_view_count(browser))
+        press.key = '1' + chrome_tab_at(browser, press.x, press.y);
     const Action action = keys_action(browser->view, press.key);
     if (browser->shows_help) {
         press_in_help(browser, action);

@@ -48,3 +48,5 @@ void browser_draw(Browser *browser, Grid *grid);
 Request browser_press(Browser *browser, Press press);
 
 const View *browser_view(ViewId id);
+/* How many of the views the report has. */
+ViewId browser_view_count(const Browser *browser);

@@ -54,18 +54,20 @@ static void draw_summary(const Scene *scene, Pane pane)
     pen_print(&pen, ROLE_TEXT, "%s%s", gap, figures);
 }
 
-static int32_t tab_start(ViewId id)
+/* All eight fit into 80 columns only if they share their spaces. */
+static int32_t tab_start(const Browser *browser, ViewId id)
 {
     int32_t x = 0;
     for (ViewId before = 0; before < id; before++)
-        x += text_width(browser_view(before)->name) + TAB_PADDING;
+        x += text_width(browser_view(before)->name) + TAB_PADDING -
+             (browser_view_count(browser) == VIEW_COUNT);
     return x;
 }
 
-ViewId chrome_tab_at(int32_t x, int32_t y)
+ViewId chrome_tab_at(const Browser *browser, int32_t x, int32_t y)
 {
     ViewId id = 0;
-    while (id < VIEW_COUNT && (y != TABS_ROW || x >= tab_start(id + 1)))
+    while (id < browser_view_count(browser) && (y != TABS_ROW || x >= tab_start(browser, id + 1)))
         id++;
     return id;
 }
@@ -73,16 +75,14 @@ ViewId chrome_tab_at(int32_t x, int32_t y)
 static void draw_tabs(const Browser *browser, Pane pane)
 {
     const bool needs_brackets = browser->scene.looks->colors == 0 || browser->scene.looks->is_ascii;
-    for (ViewId id = 0; id < VIEW_COUNT; id++) {
-        Pen pen = pen_at(pane, tab_start(id), 0);
-        if (id == browser->view) {
-            pen_print(&pen, ROLE_KEY | STYLE_REVERSE, needs_brackets ? "[%d %s]" : " %d %s ",
-                      id + 1, browser_view(id)->name);
-        } else {
-            pen_print(&pen, ROLE_KEY, " %d", id + 1);
-            pen_print(&pen, ROLE_FAINT, " %s", browser_view(id)->name);
-        }
+    for (ViewId id = 0; id < browser_view_count(browser); id++) {
+        Pen pen = pen_at(pane, tab_start(browser, id), 0);
+        pen_print(&pen, ROLE_KEY, " %d", id + 1);
+        pen_print(&pen, ROLE_FAINT, " %s", browser_view(id)->name);
     }
+    Pen pen = pen_at(pane, tab_start(browser, browser->view), 0);
+    pen_print(&pen, ROLE_KEY | STYLE_REVERSE, needs_brackets ? "[%d %s]" : " %d %s ",
+              browser->view + 1, browser_view(browser->view)->name);
 }
 
 static void draw_banner(Pane *pane, Style style, const char *text)

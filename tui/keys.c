@@ -9,6 +9,7 @@ enum {
     DATA = 1 << VIEW_DATA,
     STEPS = 1 << VIEW_STEPS,
     ADVICE = 1 << VIEW_ADVICE,
+    GROWTH = 1 << VIEW_GROWTH,
 };
 
 /* clang-format off */
@@ -31,9 +32,9 @@ const Binding bindings[] = {
     {STREAM | STEPS, ACTION_NEXT_OF_SELECTED, {'.', ','}, ".  ,", "next, previous of the selected reference", NULL},
     {DATA, ACTION_OTHER_PANE, {PRESS_TAB}, "Tab", "switch between the list and the details", "tab details"},
     {ALL_VIEWS & ~SOURCE, ACTION_FOLLOW, {PRESS_ENTER}, "Enter", "show it in the Source view", "enter source"},
-    {OVERVIEW | STREAM | DISTANCES | STEPS | ADVICE, ACTION_NEXT_VIEW, {PRESS_TAB}, "Tab", "next view", NULL},
+    {OVERVIEW | STREAM | DISTANCES | STEPS | ADVICE | GROWTH, ACTION_NEXT_VIEW, {PRESS_TAB}, "Tab", "next view", NULL},
 
-    {ALL_VIEWS, ACTION_VIEW, {'1', '2', '3', '4', '5', '6', '7'}, "1 to 7", "choose a view", NULL},
+    {ALL_VIEWS, ACTION_VIEW, {'1', '2', '3', '4', '5', '6', '7', '8'}, "1 to 8", "choose a view; 8 is for --grow", NULL},
     {ALL_VIEWS, ACTION_UP, {PRESS_UP, 'k'}, "↑ ↓  k j", "move up, down", NULL},
     {ALL_VIEWS, ACTION_DOWN, {PRESS_DOWN, 'j'}, NULL, NULL, NULL},
     {ALL_VIEWS, ACTION_LEFT, {PRESS_LEFT}, "← →", "move or scroll sideways", NULL},

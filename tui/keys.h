@@ -40,6 +40,7 @@ typedef enum {
     VIEW_DATA,
     VIEW_STEPS,
     VIEW_ADVICE,
+    VIEW_GROWTH, /* only for a report that has formulas */
     VIEW_COUNT
 } ViewId;
 

@@ -1,6 +1,8 @@
 /* Names places, references and pairs, and explains them in sentences. */
 #include "tui/phrases.h"
 
+#include "tui/formulas.h"
+
 #include "tui/code.h"
 
 #include <string.h>
@@ -177,6 +179,10 @@ char *phrase_explain_pair(const Scene *scene, const RankedPair *ranked)
     const Report *report = scene->report;
     const Pair *pair = &report->pairs[ranked->pair];
     GString *text = g_string_new(NULL);
+    g_autofree char *formula =
+        pair->law_count > 0 ? formulas_distance(scene, &pair->laws->law, true) : NULL;
+    if (formula)
+        g_string_append_printf(text, "D%s. ", formula + 1);
     g_string_append_printf(text, "%s reuses a line after %s of other data",
                            report->references[pair->reuse].text,
                            phrase_distance(scene, ranked).text);

@@ -3,8 +3,11 @@
 
 #include "tui/baseline.h"
 #include "tui/excerpts.h"
+#include "tui/formulas.h"
 #include "tui/phrases.h"
 #include "tui/tables.h"
+
+#include <string.h>
 
 enum {
     WIDTH = 100,
@@ -13,6 +16,7 @@ enum {
     FEWEST_PAIRS = 5,
     MOST_REFERENCES = 5,
     MOST_GONE = 10,
+    MOST_FORMULAS = 10,
     LANES = 40
 };
 
@@ -33,8 +37,9 @@ static G_GNUC_PRINTF(2, 3) void add_line(Page *page, const char *format, ...)
     va_start(arguments, format);
     g_autofree char *line = g_strdup_vprintf(format, arguments);
     va_end(arguments);
+    const int32_t indent = (int32_t)strspn(line, " ");
     g_autoptr(Grid) grid = grid_new(text_width(line) + 1, 1);
-    pane_paragraph(grid_pane(grid), ROLE_TEXT, line);
+    pane_paragraph(pane_part(grid_pane(grid), indent, 0, grid->width, 1), ROLE_TEXT, line + indent);
     add_grid(page, grid);
 }
 
@@ -65,6 +70,9 @@ static void add_summary(Page *page)
                  figure_exact((uint64_t)report->long_reuses_interval.high).text,
                  figure_percent(report->miss_ratio_interval.low).text,
                  figure_percent(report->miss_ratio_interval.high).text);
+    g_autofree char *origin = report->growth ? formulas_origin(report) : NULL;
+    if (origin)
+        add_line(page, "%s", origin);
     for (uint32_t i = 0; i < report->warnings->len; i++)
         add_line(page, "warning: %s", (const char *)report->warnings->pdata[i]);
 }
@@ -150,6 +158,33 @@ static void add_arrows(Page *page)
     add_grid(page, grid);
 }
 
+static void add_formulas(Page *page)
+{
+    const Scene *scene = &page->scene;
+    if (!scene->report->growth)
+        return;
+    g_autoptr(GArray) pairs = formulas_list_pairs(scene);
+    for (uint32_t i = 0; i < MIN(pairs->len, MAX(MOST_FORMULAS, scene_drawn_pairs(scene))); i++) {
+        const Pair *pair = &scene->report->pairs[g_array_index(pairs, uint32_t, i)];
+        g_autofree char *name =
+            phrase_pair(scene, g_array_index(pairs, uint32_t, i), phrase_only_file(scene));
+        if (i == 0)
+            add_line(page, "%s", "");
+        add_line(page, "%s", name);
+        for (const PairLaw *law = pair->laws; law < pair->laws + pair->law_count; law++) {
+            g_autofree char *distance = formulas_distance(scene, &law->law, false);
+            g_autofree char *reuses = formulas_reuses(scene, law);
+            if (!formulas_matter(scene, &law->law))
+                continue;
+            add_line(page, "  %s", distance);
+            add_line(page, "    %s", reuses);
+        }
+    }
+    g_autofree char *left_out = formulas_left_out(scene);
+    if (left_out)
+        add_line(page, "%s", left_out);
+}
+
 /* Conflict misses belong to no long reuse, so only this table shows where they happen. */
 static void add_references(Page *page)
 {
@@ -198,6 +233,7 @@ GString *text_report(const Report *report, const Report *baseline, bool is_ascii
         g_autofree char *text = phrase_no_long_reuse(&page.scene);
         add_line(&page, "%s", text);
     }
+    add_formulas(&page);
     add_references(&page);
     add_unanalysed(&page);
     scene_clear(&page.scene);

@@ -23,7 +23,7 @@ typedef struct {
 } View;
 
 extern const View source_view, overview_view, stream_view, distances_view, data_view, steps_view,
-    advice_view;
+    advice_view, growth_view;
 
 /* For views in which the keys and the search move among the ranked pairs. */
 bool view_step_through_pairs(Scene *scene, int32_t distance, uint32_t count);

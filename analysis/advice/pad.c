@@ -1,6 +1,5 @@
 /* The rule for conflict misses: which lines collide, and what would spread them over the sets. */
 #include "advice/advisor.h"
-#include "report/distances.h"
 
 /* If lines fell into the sets at random, and a reuse would still miss more often than this, then
  * the cache is simply full, and no padding helps. */
@@ -31,7 +30,7 @@ static bool collides(const Advisor *advisor, const Clue *clue)
 {
     return clue->is_conflict &&
            (strides_into_few_sets(advisor, clue) ||
-            1 - distances_hit_chance(advisor->report->cache, (uint64_t)clue->distance) < CROWDED);
+            1 - geometry_hit_chance(advisor->report->cache, (uint64_t)clue->distance) < CROWDED);
 }
 
 static bool collides_with_itself(const Advisor *advisor, const Clue *clue)

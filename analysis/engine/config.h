@@ -23,6 +23,7 @@ typedef struct {
     bool is_sampled;
     Duty duty;
     bool exact_histogram;
+    bool takes_census;
     uint32_t max_distance; /* from which on distances are not told apart; 0 for none */
     uint32_t jobs;         /* the threads that may work at once, the caller's included; 0 is 1 */
     bool is_portable;      /* do without AVX2, even where there is some */

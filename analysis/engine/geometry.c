@@ -1,7 +1,11 @@
-/* Decides which cache shapes exist. */
+/* Decides which cache shapes exist, and models their hits. */
 #include "engine/geometry.h"
 
+#include <math.h>
 #include <stddef.h>
+
+/* With more, the normal distribution stands in for the binomial. */
+enum { MOST_SUMMED_WAYS = 1024 };
 
 const char *geometry_fault(Geometry geometry)
 {
@@ -17,4 +21,24 @@ const char *geometry_fault(Geometry geometry)
     if (geometry.size % ((uint64_t)geometry.ways * line_size) != 0)
         return "the size must be a multiple of the ways times the line size";
     return NULL;
+}
+
+/* The binomial chance that fewer than `ways` of the lines in between fall into the reuse's set. */
+double geometry_hit_chance(Geometry cache, uint64_t distance)
+{
+    const double sets = (double)geometry_sets(cache);
+    if (distance < cache.ways || geometry_sets(cache) == 1)
+        return distance < cache.ways;
+    /* The sum has a term for each way, and a report may name any number of them. */
+    const double mean = (double)distance / sets;
+    const double deviations = (cache.ways - 0.5 - mean) / sqrt(mean * (1 - 1 / sets));
+    if (cache.ways > MOST_SUMMED_WAYS)
+        return erfc(-deviations / M_SQRT2) / 2;
+    double log_term = (double)distance * log1p(-1 / sets);
+    double chance = 0;
+    for (uint32_t rivals = 0; rivals < cache.ways; rivals++) {
+        chance += exp(log_term);
+        log_term += log((double)(distance - rivals) / (rivals + 1) / (sets - 1));
+    }
+    return fmin(chance, 1);
 }

@@ -22,6 +22,10 @@ typedef struct {
 /* Returns why no cache has this shape, or NULL if it is valid. */
 const char *geometry_fault(Geometry geometry);
 
+/* The chance that a reuse at that distance hits, if the lines in between fall into the sets at
+ * random: the stack-distance cache model. */
+double geometry_hit_chance(Geometry cache, uint64_t distance);
+
 static inline uint64_t geometry_lines(Geometry geometry)
 {
     return geometry.size / geometry.line_size;

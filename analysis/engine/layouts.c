@@ -41,6 +41,17 @@ uint32_t layouts_need(Layouts *layouts, Memory *memory, uint32_t object, uint32_
     return position;
 }
 
+void layouts_add_scaled(Layouts *layouts, Memory *memory, const Layout *layout, uint64_t factor)
+{
+    const uint32_t position =
+        layouts_need(layouts, memory, layout->object, layout->record, layout->fetched.size);
+    const Layout *scaled = &layouts->items[position];
+    for (uint32_t byte = 0; byte < layout->fetched.size; byte++) {
+        scaled->fetched.edges[byte] = layout->fetched.edges[byte] * factor;
+        scaled->used.edges[byte] = layout->used.edges[byte] * factor;
+    }
+}
+
 void layouts_clear(Layouts *layouts)
 {
     for (size_t i = 0; i < layouts->count; i++) {

@@ -33,4 +33,6 @@ uint64_t coverage_sum(const Coverage *coverage, uint32_t offset, uint32_t length
 /* Returns the position of that layout in `items`, adding it if it is new. */
 uint32_t layouts_need(Layouts *layouts, Memory *memory, uint32_t object, uint32_t record,
                       uint32_t record_size);
+/* Adds a copy of another's layout, with all its counts multiplied. */
+void layouts_add_scaled(Layouts *layouts, Memory *memory, const Layout *layout, uint64_t factor);
 void layouts_clear(Layouts *layouts);

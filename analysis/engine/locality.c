@@ -25,6 +25,11 @@ void locality_clear(Locality *locality)
     if (locality->distant)
         locality_clear(locality->distant);
     free(locality->distant);
+    if (locality->census) {
+        tally_clear(&locality->census->classes);
+        tally_clear(&locality->census->distances);
+    }
+    free(locality->census);
     tally_clear(&locality->reuses);
     tally_clear(&locality->stays);
     tally_clear(&locality->cut_stays);

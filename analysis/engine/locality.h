@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/bins.h"
+#include "engine/census.h"
 #include "engine/layouts.h"
 #include "engine/timeline.h"
 #include "engine/witness.h"
@@ -50,6 +51,7 @@ struct Locality {
     Step steps[LOCALITY_MAX_STEPS]; /* of the first thread to make an access */
     uint32_t step_count;
 
+    Census *census;      /* NULL unless asked for */
     uint64_t recalled;   /* reuses of lines beyond --max-distance, whose use is a neighbour's */
     bool has_lost_lines; /* some such were taken for cold */
 

@@ -82,7 +82,7 @@ typedef struct {
     uint64_t distant_before;
     uint32_t cache_lines;
     uint32_t line_size, line_bits, mask_words;
-    bool has_steps;
+    bool is_general; /* there may be steps, or a census */
 } Pass;
 
 static ALWAYS_INLINE Block find_block(Cache *cache, Access access)
@@ -239,6 +239,9 @@ static ALWAYS_INLINE Outcome merge_note(Pass pass, const Note *note, const uint6
     } else if (note->flags & NOTE_IS_FIRST) {
         stays_continue(&cache->stays, resolved.origin->stay, mask);
     }
+    if (pass.is_general && merger->locality.census && traits & CASE_IS_LONG)
+        census_add(merger->locality.census, &merger->memory,
+                   tally_key(resolved.use, reference, carrier), resolved.distance);
     cases_add(&merger->cases, &merger->memory, &merger->locality,
               tally_key(resolved.use, reference, carrier), traits, block_object(resolved.block),
               is_cold ? 0 : resolved.distance, bytes);
@@ -259,7 +262,7 @@ static ALWAYS_INLINE void merge_notes(Pass pass, const Chunk *chunk)
         for (; mark < marks_end && mark->position <= position; mark++)
             apply_mark(pass.merger, pass.cache, mark);
         const Outcome outcome = merge_note(pass, &notes[index], &masks[index * pass.mask_words],
-                                           pass.has_steps && index < chunk->step_count);
+                                           pass.is_general && index < chunk->step_count);
         if (outcome == OUTCOME_HIT)
             continue;
         timeline_add(timeline, &references[timed], position - timed, outcome);
@@ -271,7 +274,7 @@ static ALWAYS_INLINE void merge_notes(Pass pass, const Chunk *chunk)
 }
 
 static ALWAYS_INLINE Pass begin_pass(Merger *merger, Cache *cache, uint32_t line_size,
-                                     bool has_steps)
+                                     bool is_general)
 {
     return (Pass){merger,
                   cache,
@@ -281,7 +284,7 @@ static ALWAYS_INLINE Pass begin_pass(Merger *merger, Cache *cache, uint32_t line
                   line_size,
                   (uint32_t)__builtin_ctz(line_size),
                   (line_size + 63) / 64,
-                  has_steps};
+                  is_general};
 }
 
 static FOR_AVX2 void merge_usual_notes(Merger *merger, Cache *cache, const Chunk *chunk)
@@ -359,7 +362,8 @@ void merge_chunk(Merger *merger, Cache *cache, const Chunk *chunk)
         grow_exact_histogram(merger, history->lines.end);
     count_inner_reuses(merger, chunk);
     count_first_distances(merger, chunk);
-    if (merger->has_avx2 && locality->geometry.line_size == 64 && chunk->step_count == 0)
+    if (merger->has_avx2 && locality->geometry.line_size == 64 && chunk->step_count == 0 &&
+        !locality->census)
         merge_usual_notes(merger, cache, chunk);
     else
         merge_notes(begin_pass(merger, cache, locality->geometry.line_size, true), chunk);

@@ -12,6 +12,8 @@ void merger_init(Merger *merger, const EngineConfig *config)
     merger->duty = config->duty;
     if (config->duty == DUTY_SUBSET)
         locality->distant = memory_zeroed(&merger->memory, 1, sizeof(Locality));
+    if (config->takes_census)
+        locality->census = memory_zeroed(&merger->memory, 1, sizeof(Census));
     merger->exact_histogram = config->exact_histogram;
     merger->has_avx2 = !config->is_portable && processor_has_avx2();
     merger->origins = memory_zeroed(&merger->memory, CHUNK_MAX_ACCESSES + 1, sizeof(Origin));

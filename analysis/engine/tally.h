@@ -1,7 +1,6 @@
 /* A hash table of counters: for each key, how often it was seen and the sum of its values.
  *
- * A zeroed Tally is empty. To read one, walk `cells` up to `capacity` and skip those whose count is
- * zero. */
+ * A zeroed Tally is empty. A cell whose count is zero is unused. */
 #pragma once
 
 #include "engine/event.h"
@@ -20,6 +19,11 @@ typedef struct {
     size_t capacity; /* a power of two */
     size_t used;
 } Tally;
+
+#define FOR_EACH_CELL(cell, tally)                                                                 \
+    for (const TallyCell *cell = (tally)->cells;                                                   \
+         cell && cell < (tally)->cells + (tally)->capacity; cell++)                                \
+        if (cell->count > 0)
 
 /* A key made of three ids. Keys sort by `first`, then `second`, then `third`. */
 typedef struct {

@@ -155,6 +155,15 @@ ClangTask *clang_to_bitcode(const Clang *clang, const char *source, const char *
     return task;
 }
 
+ClangTask *clang_to_preprocessed(const Clang *clang, const char *source, const char *output)
+{
+    ClangTask *task = new_task(clang, g_strdup_printf("cannot preprocess %s", source));
+    add_code_flags(task, clang);
+    g_autofree char *input = g_strconcat(*source == '@' ? "./" : "", source, NULL);
+    add(task, "-w", "-E", "-dD", input, "-o", output, NULL);
+    return task;
+}
+
 ClangTask *clang_to_object(const Clang *clang, const char *bitcode, const char *object,
                            const char *source)
 {
@@ -174,7 +183,7 @@ ClangTask *clang_to_program(const Clang *clang, const GPtrArray *inputs, const c
     return task;
 }
 
-/* A task on its way through the thread pool. */
+/* A task on its way through a thread. */
 typedef struct {
     const Clang *clang;
     const ClangTask *task;
@@ -183,14 +192,19 @@ typedef struct {
     bool has_succeeded;
 } Job;
 
-static void run_job(void *data, void *unused)
+static void run_job(Job *job)
 {
-    (void)unused;
-    Job *job = data;
     job->has_succeeded = !monitor_is_stopped(job->clang->monitor) &&
                          recode_and_run(job->task->arguments, job->clang->workspace,
                                         G_SPAWN_STDOUT_TO_DEV_NULL, &job->messages) == 0;
     g_async_queue_push(job->finished, job);
+}
+
+static void *run_jobs(void *waiting)
+{
+    for (Job *job; (job = g_async_queue_try_pop(waiting));)
+        run_job(job);
+    return NULL;
 }
 
 static void await_jobs(Monitor *monitor, GAsyncQueue *finished, uint32_t count,
@@ -207,17 +221,22 @@ static void await_jobs(Monitor *monitor, GAsyncQueue *finished, uint32_t count,
 bool clang_run(const Clang *clang, const GPtrArray *tasks, const char *activity, GError **error)
 {
     g_autoptr(GAsyncQueue) finished = g_async_queue_new();
-    GThreadPool *pool =
-        g_thread_pool_new(run_job, NULL, (int)CLAMP(tasks->len, 1, clang->jobs), TRUE, error);
-    if (!pool)
-        return false;
+    g_autoptr(GAsyncQueue) waiting = g_async_queue_new();
     Job *jobs = g_new0(Job, tasks->len);
     for (uint32_t i = 0; i < tasks->len; i++) {
         jobs[i] = (Job){.clang = clang, .task = tasks->pdata[i], .finished = finished};
-        g_thread_pool_push(pool, &jobs[i], NULL);
+        g_async_queue_push(waiting, &jobs[i]);
     }
+    /* A GThreadPool would leave idle threads behind, and with those the process cannot fork. */
+    g_autoptr(GPtrArray) threads = g_ptr_array_new();
+    for (GThread *thread; threads->len < MIN(tasks->len, clang->jobs) &&
+                          (thread = g_thread_try_new("clang", run_jobs, waiting, NULL));)
+        g_ptr_array_add(threads, thread);
+    if (threads->len == 0)
+        run_jobs(waiting);
     await_jobs(clang->monitor, finished, tasks->len, activity);
-    g_thread_pool_free(pool, FALSE, TRUE);
+    for (uint32_t i = 0; i < threads->len; i++)
+        g_thread_join(threads->pdata[i]);
 
     const bool is_stopped = monitor_is_stopped(clang->monitor);
     const char *failure = is_stopped ? "interrupted before the program ran" : NULL;

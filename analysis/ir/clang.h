@@ -36,6 +36,8 @@ GPtrArray *clang_new_tasks(void);
 
 /* Source or IR to bitcode, as it was written: the same for every -O. */
 ClangTask *clang_to_bitcode(const Clang *clang, const char *source, const char *bitcode);
+/* Source to preprocessed text, with its #define lines. */
+ClangTask *clang_to_preprocessed(const Clang *clang, const char *source, const char *output);
 /* Bitcode to an optimized object file. */
 ClangTask *clang_to_object(const Clang *clang, const char *bitcode, const char *object,
                            const char *source);

@@ -3,6 +3,7 @@
 
 #include "debuginfo/binary.h"
 #include "engine/locality.h"
+#include "ir/forecast.h"
 
 /* A reference whose accesses are missing, wholly or in part. */
 typedef struct {
@@ -34,6 +35,7 @@ typedef struct {
     const GPtrArray *warnings; /* sentences */
     const GArray *unanalysed;  /* or NULL */
     const Margins *margins;    /* NULL unless it was sampled */
+    const Forecast *forecast;  /* NULL unless they are predicted from small sizes */
     bool is_static;
     bool is_sampled;  /* by --sample */
     bool is_trace;    /* the file of its references without a line is only a name */

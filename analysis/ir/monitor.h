@@ -14,6 +14,12 @@ struct Monitor {
     const volatile sig_atomic_t *stop_signal;
 };
 
+/* For either callback. */
+static inline void monitor_ignore(Monitor *monitor, const char *text)
+{
+    (void)monitor, (void)text;
+}
+
 static inline bool monitor_is_stopped(const Monitor *monitor)
 {
     return *monitor->stop_signal != 0;

@@ -41,6 +41,11 @@ static bool is_header(const char *path)
     return has_extension(path, endings);
 }
 
+bool program_preprocesses(const char *path)
+{
+    return g_str_has_suffix(path, ".c") || (is_cxx(path) && !g_str_has_suffix(path, ".ii"));
+}
+
 bool program_takes(const char *path)
 {
     return is_source(path) || is_link_input(path) || is_header(path);

@@ -22,5 +22,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Program, program_free)
 bool program_defines_main(const Program *program);
 bool program_has_cxx(const Program *program);
 
+/* Whether the file's name makes it one that macros can reach. */
+bool program_preprocesses(const char *path);
+
 /* Whether the file's name makes it an input for program_compile. */
 bool program_takes(const char *path);

@@ -48,6 +48,7 @@ static EngineConfig configure(Setup *setup, const Catalog *catalog)
     return (EngineConfig){.geometry = setup->question.geometry,
                           .exact_histogram = setup->question.exact_histogram,
                           .is_sampled = setup->question.is_sampled,
+                          .takes_census = setup->question.takes_census,
                           .max_distance = setup->question.max_distance,
                           .jobs = setup->question.jobs,
                           .reference_count = MIN(catalog->references->len, EVENT_NO_ID),

@@ -12,6 +12,7 @@ typedef struct {
     uint32_t max_distance; /* or 0 */
     uint32_t jobs;
     bool is_sampled;
+    bool takes_census; /* see engine/census.h */
 } Question;
 
 /* An engine, with the tables that it borrows. */

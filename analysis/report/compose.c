@@ -174,10 +174,9 @@ static void warn_of_unanalysed(Report *report)
     g_autofree char *others =
         count > 1 ? g_strdup_printf(", as %s %u more", count > 2 ? "are" : "is", count - 1)
                   : g_strdup("");
-    report_warn(report,
-                "%s at %s:%u is left out because %s%s; a run, without --static, counts them all",
+    report_warn(report, "%s at %s:%u is left out because %s%s; a run, without %s, counts them all",
                 first->text, report_file(report, first->file)->path, first->line, first->unanalysed,
-                others);
+                others, report->growth ? "--grow or --static" : "--static");
 }
 
 static void warn_of_blanks(Report *report)
@@ -200,7 +199,8 @@ Report *report_compose(const Findings *findings, const char *function)
 {
     const Locality *locality = findings->locality;
     Report *report = report_new();
-    report->method = findings->is_static    ? "static"
+    report->method = findings->forecast     ? "grow"
+                     : findings->is_static  ? "static"
                      : findings->is_sampled ? "sample"
                      : findings->is_trace   ? "trace"
                                             : "run";
@@ -236,6 +236,7 @@ Report *report_compose(const Findings *findings, const char *function)
     compose_reach(&composer);
     compose_stream(&composer);
     compose_intervals(&composer);
+    compose_growth(&composer);
     warn_of_unanalysed(report);
     warn_of_forgetting(report, locality);
     warn_of_blanks(report);

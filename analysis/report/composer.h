@@ -61,4 +61,5 @@ Usage *compose_usages(Composer *composer);
 void compose_evidence(Composer *composer);
 void compose_reach(Composer *composer);
 void compose_objects(Composer *composer);
+void compose_growth(Composer *composer);
 void compose_stream(Composer *composer);

@@ -4,9 +4,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* With more, the normal distribution stands in for the binomial. */
-enum { MOST_SUMMED_WAYS = 1024 };
-
 LongReuses histogram_long_reuses(const Histogram *histogram, uint64_t lines)
 {
     LongReuses found = {0};
@@ -33,7 +30,7 @@ bool distances_tell(const Report *report, uint64_t lines)
 bool distances_tell_hit_rate(const Report *report, Geometry cache)
 {
     return !histogram_is_open(&report->histogram) ||
-           distances_hit_chance(cache, report->max_distance) < 1e-4;
+           geometry_hit_chance(cache, report->max_distance) < 1e-4;
 }
 
 double distances_miss_ratio(const Report *report, uint64_t lines)
@@ -42,32 +39,12 @@ double distances_miss_ratio(const Report *report, uint64_t lines)
                  counts_accesses(&report->counts));
 }
 
-/* The binomial chance that fewer than `ways` of the lines in between fall into the reuse's set. */
-double distances_hit_chance(Geometry cache, uint64_t distance)
-{
-    const double sets = (double)geometry_sets(cache);
-    if (distance < cache.ways || geometry_sets(cache) == 1)
-        return distance < cache.ways;
-    /* The sum has a term for each way, and a report may name any number of them. */
-    const double mean = (double)distance / sets;
-    const double deviations = (cache.ways - 0.5 - mean) / sqrt(mean * (1 - 1 / sets));
-    if (cache.ways > MOST_SUMMED_WAYS)
-        return erfc(-deviations / M_SQRT2) / 2;
-    double log_term = (double)distance * log1p(-1 / sets);
-    double chance = 0;
-    for (uint32_t rivals = 0; rivals < cache.ways; rivals++) {
-        chance += exp(log_term);
-        log_term += log((double)(distance - rivals) / (rivals + 1) / (sets - 1));
-    }
-    return fmin(chance, 1);
-}
-
 double distances_hit_rate(const Report *report, Geometry cache)
 {
     double hits = 0;
     for (uint32_t i = 0; i < report->histogram.count; i++) {
         const Bin *bin = &report->histogram.bins[i];
-        hits += (double)bin->count * distances_hit_chance(cache, bin->mean);
+        hits += (double)bin->count * geometry_hit_chance(cache, bin->mean);
     }
     return hits > 0 ? hits / (double)counts_accesses(&report->counts) : 0;
 }
@@ -84,6 +61,14 @@ const char *level_name(const Report *report, uint32_t level)
 {
     static const char *const names[REPORT_MAX_LEVELS] = {"L1", "L2", "L3", "L4", "L5", "L6"};
     return level < report->level_count ? names[level] : "memory";
+}
+
+const char *level_of_size(const Report *report, uint64_t size)
+{
+    for (uint32_t level = 0; level < report->level_count; level++)
+        if (report->levels[level].size == size)
+            return level_name(report, level);
+    return NULL;
 }
 
 static int compare_ranked(const void *left, const void *right)

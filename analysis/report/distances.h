@@ -21,11 +21,7 @@ bool distances_tell_hit_rate(const Report *report, Geometry cache);
 /* The miss ratio of a fully associative LRU cache of that many lines. */
 double distances_miss_ratio(const Report *report, uint64_t lines);
 
-/* The chance that a reuse at that distance hits, if the lines in between fall into the sets at
- * random: the stack-distance cache model. */
-double distances_hit_chance(Geometry cache, uint64_t distance);
-
-/* The estimated hit rate of the whole program by that model. */
+/* The estimated hit rate of the whole program by geometry_hit_chance. */
 double distances_hit_rate(const Report *report, Geometry cache);
 
 /* The position in `levels` of the first cache that is larger than the distance, or their number.
@@ -34,6 +30,9 @@ uint32_t level_holding(const Report *report, uint64_t distance);
 
 /* "L1", "L2"…, or "memory". */
 const char *level_name(const Report *report, uint32_t level);
+
+/* The name of the level of that many bytes, or NULL. */
+const char *level_of_size(const Report *report, uint64_t size);
 
 /* A pair, as it stands with one size of cache. */
 typedef struct {

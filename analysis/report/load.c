@@ -3,8 +3,10 @@
  * What can be derived, such as shares and the miss curve, is not taken from the file. */
 #include "debuginfo/failure.h"
 #include "report/format.h"
+#include "report/growth_json.h"
 #include "report/json.h"
 #include "report/packing.h"
+#include "report/scope_json.h"
 
 #include <string.h>
 
@@ -225,7 +227,7 @@ static uint32_t as_reference(const Loader *loader, const Json *value)
     return GPOINTER_TO_UINT(position) - 1;
 }
 
-static uint32_t take_reference(const Loader *loader, const Json *object, const char *key)
+static uint32_t take_reference(const void *loader, const Json *object, const char *key)
 {
     const Json value = json_member(object, key);
     return as_reference(loader, &value);
@@ -251,24 +253,16 @@ static void load_unanalysed(Loader *loader, const Json *root)
     }
 }
 
-static Scope take_scope(Report *report, const Json *item)
-{
-    return (Scope){report_need_file(report, json_string(item, "file")), take_line(item, "line"),
-                   (uint32_t)json_count_or(item, "end_line", MAX_LINE, 0),
-                   report_intern(report, json_string_or(item, "function", "")),
-                   strcmp(json_string_or(item, "kind", "loop"), "loop") == 0};
-}
-
 static Carrier take_carrier(Report *report, const Json *item, uint64_t long_reuses)
 {
-    Carrier carrier = {take_scope(report, item),
+    Carrier carrier = {scope_from_json(report, item),
                        json_count_or(item, "long_reuses", long_reuses, long_reuses), SCOPE_NONE,
                        SCOPE_NONE};
     if (json_has(item, "from")) {
         const Json from = json_object(item, "from");
         const Json to = json_object(item, "to");
-        carrier.from = take_scope(report, &from);
-        carrier.to = take_scope(report, &to);
+        carrier.from = scope_from_json(report, &from);
+        carrier.to = scope_from_json(report, &to);
     }
     return carrier;
 }
@@ -331,6 +325,7 @@ static void load_pairs(Loader *loader, const Json *root)
         pair->share = take_interval(&item, "share_interval", false);
         pair->histogram = take_histogram(report, &item);
         take_carriers(report, &item, pair);
+        growth_load_laws(report, &item, pair);
         pair->meanwhile = take_meanwhile(loader, &item);
     }
 }
@@ -514,6 +509,7 @@ Report *report_load(const char *path, GError **error)
     check_sums(report, &root);
     load_unanalysed(&loader, &root);
     load_objects(&loader, &root);
+    growth_load(report, &root, take_reference, &loader);
     load_pairs(&loader, &root);
     load_advice(report, &root);
     load_bulk(report, &root);

@@ -7,6 +7,7 @@
 
 #include "debuginfo/catalog.h"
 #include "engine/locality.h"
+#include "ir/forecast.h"
 
 #define REPORT_NONE UINT32_MAX
 
@@ -101,6 +102,11 @@ typedef struct {
 } Confidence;
 
 typedef struct {
+    Scope carrier;
+    Law law;
+} PairLaw;
+
+typedef struct {
     uint32_t use, reuse;
     uint64_t long_reuses;
     double utilization; /* meaningless without long reuses */
@@ -109,7 +115,25 @@ typedef struct {
     uint32_t carrier_count;
     Meanwhile meanwhile;
     Confidence share; /* only in a sampled report */
+    PairLaw *laws;    /* only in a predicted one; most long reuses first */
+    uint32_t law_count;
 } Pair;
+
+/* A pair of which some reuses follow no formula. */
+typedef struct {
+    uint32_t use, reuse;
+} LeftOut;
+
+/* What --grow has predicted for, and from. */
+typedef struct {
+    const char *names[MOST_SIZES];
+    uint32_t size_count;
+    Sizes target;
+    Sizes *measured; /* the largest last */
+    uint32_t measured_count;
+    LeftOut *left_out; /* the weightiest first */
+    uint32_t left_out_count;
+} Growth;
 
 typedef enum {
     ADVICE_INTERCHANGE,
@@ -194,6 +218,7 @@ typedef struct {
     uint32_t local_warnings; /* the last so many are about this machine, and are not saved */
     GPtrArray *warnings;
     const char *function; /* the one that --function chose, or NULL */
+    Growth *growth;       /* NULL unless it is predicted */
     Geometry cache;
     Geometry levels[REPORT_MAX_LEVELS];
     uint32_t level_count;

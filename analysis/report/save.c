@@ -1,7 +1,9 @@
 /* Writes a report as JSON. */
 #include "report/distances.h"
 #include "report/format.h"
+#include "report/growth_json.h"
 #include "report/packing.h"
+#include "report/scope_json.h"
 #include "report/writing.h"
 
 #include <math.h>
@@ -74,6 +76,7 @@ static void add_summary(cJSON *root, const Report *report)
     add_unanalysed(root, report);
     if (report->function)
         cJSON_AddStringToObject(root, "function", report->function);
+    growth_save(root, report);
     add_cache(root, report->cache);
     if (report->max_distance > 0)
         add_count(root, "max_distance", report->max_distance);
@@ -103,24 +106,13 @@ static void add_advice(cJSON *item, const Report *report, const Advice *advice)
         cJSON_AddItemToArray(pairs, make_count(advice->pairs[i]));
 }
 
-static cJSON *make_scope(const Report *report, const Scope *scope)
-{
-    cJSON *item = cJSON_CreateObject();
-    add_place(item, report, scope->file, scope->line);
-    cJSON_AddStringToObject(item, "kind", scope->is_loop ? "loop" : "call");
-    cJSON_AddStringToObject(item, "function", scope->function);
-    if (scope->end_line > 0)
-        add_count(item, "end_line", scope->end_line);
-    return item;
-}
-
 static cJSON *make_carrier(const Report *report, const Carrier *carrier)
 {
-    cJSON *item = make_scope(report, &carrier->scope);
+    cJSON *item = scope_to_json(report, &carrier->scope);
     add_count(item, "long_reuses", carrier->long_reuses);
     if (carrier->from.file != REPORT_NONE) {
-        cJSON_AddItemToObject(item, "from", make_scope(report, &carrier->from));
-        cJSON_AddItemToObject(item, "to", make_scope(report, &carrier->to));
+        cJSON_AddItemToObject(item, "from", scope_to_json(report, &carrier->from));
+        cJSON_AddItemToObject(item, "to", scope_to_json(report, &carrier->to));
     }
     return on_one_line(item);
 }
@@ -177,6 +169,7 @@ static void add_pair(cJSON *item, const Report *report, const Pair *pair)
     const LongReuses found = histogram_long_reuses(&pair->histogram, geometry_lines(report->cache));
     if (found.count > 0)
         add_count(item, "distance", (uint64_t)llround(found.mean_distance));
+    growth_save_laws(item, report, pair);
     add_histogram(item, &pair->histogram);
     add_carriers(item, report, pair);
     if (pair->meanwhile.filler_count > 0)

@@ -3,6 +3,7 @@
 
 #include "debuginfo/failure.h"
 
+#include <fcntl.h>
 #include <sys/personality.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
@@ -25,6 +26,10 @@ static void prepare_child(void *data)
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     if (launch->output_to_stderr)
         dup2(STDERR_FILENO, STDOUT_FILENO);
+    for (int stream = STDIN_FILENO; launch->private_input && stream <= STDERR_FILENO; stream++)
+        dup2(stream == STDIN_FILENO ? open(launch->private_input, O_RDONLY | O_CLOEXEC)
+                                    : open("/dev/null", O_WRONLY | O_CLOEXEC),
+             stream);
 }
 
 static bool spawn(Launch launch, GPid *pid, GError **error)

@@ -7,6 +7,7 @@
 typedef struct {
     const char *executable;
     const GPtrArray *arguments;
+    const char *private_input; /* if set, it is the standard input, and all output is dropped */
     bool output_to_stderr;
     bool could_be_faster; /* with --sample or --static */
 } Launch;

@@ -127,8 +127,9 @@ static bool execute(Run *run, const RunRequest *request, const char *executable,
         return false;
     run->images = images_new(run->catalog, run->setup, function);
     g_autoptr(Drain) drain = drain_new(run->setup->engine, run->images, function != NULL, error);
-    const Launch launch = {executable, request->arguments, request->output_to_stderr,
-                           !request->question.is_sampled};
+    const Launch launch = {executable, request->arguments, request->private_input,
+                           request->output_to_stderr,
+                           !request->question.is_sampled && !request->private_input};
     Ending ending;
     if (!drain || !launch_and_drain(&launch, drain, run->setup->engine, monitor, &ending, error))
         return false;

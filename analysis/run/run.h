@@ -12,6 +12,7 @@ typedef struct {
     Question question;
     char *const *source_folders; /* where sources may have moved; ends with NULL, or is NULL */
     const char *runtime;         /* the folder of the runtime libraries */
+    const char *private_input;   /* as in Launch */
     bool output_to_stderr;
 } RunRequest;
 

@@ -27,6 +27,7 @@ test_the_schema_describes_every_key_of_real_reports() {
     reuseview "$samples/fft.c" --json conflicts.json
     reuseview "$samples/matmul.c" --static=sample --json sampled.json
     reuseview "$samples/particles.c" --sample --max-distance 4096 --json bounded.json
+    reuseview "$samples/matmul.c" --grow N=1000 --json grown.json
     echo 'int a[9], b[9]; int f(int *p) { return a[*p] + b[0]; }' >indirect.c
     reuseview indirect.c --static --function f --json unanalysed.json
     printf '0x10\n0x2000\n0x10\n' | reuseview --trace - --cache 64:1 --json trace.json

@@ -97,13 +97,13 @@ TEST(damage_anywhere_is_refused_or_harmless)
 TEST(the_hit_chance_is_binomial)
 {
     const Geometry cache = {256, 2, 32};
-    assert_near(distances_hit_chance(cache, 1), 1, 0);
+    assert_near(geometry_hit_chance(cache, 1), 1, 0);
     for (uint32_t distance = 2; distance < 100; distance += 7)
-        assert_near(distances_hit_chance(cache, distance),
+        assert_near(geometry_hit_chance(cache, distance),
                     pow(0.75, distance) + distance * 0.25 * pow(0.75, distance - 1), 1e-12);
-    assert_near(distances_hit_chance((Geometry){256, 8, 32}, 7), 1, 0);
-    assert_near(distances_hit_chance((Geometry){256, 8, 32}, 8), 0, 0);
-    assert_near(distances_hit_chance((Geometry){1 << 25, 16, 64}, 1U << 30), 0, 1e-12);
+    assert_near(geometry_hit_chance((Geometry){256, 8, 32}, 7), 1, 0);
+    assert_near(geometry_hit_chance((Geometry){256, 8, 32}, 8), 0, 0);
+    assert_near(geometry_hit_chance((Geometry){1 << 25, 16, 64}, 1U << 30), 0, 1e-12);
 }
 
 TEST(reads_caches_as_people_type_them)

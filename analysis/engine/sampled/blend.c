@@ -9,11 +9,6 @@
 /* A reference with fewer accesses in the bursts is left to the subset. */
 enum { FEWEST_ACCESSES = 64, OCTAVES = 4 };
 
-#define FOR_EACH_CELL(cell, tally)                                                                 \
-    for (const TallyCell *cell = (tally)->cells;                                                   \
-         cell && cell < (tally)->cells + (tally)->capacity; cell++)                                \
-        if (cell->count > 0)
-
 /* What is known of a reference, and by which factors its counts enter the results. */
 typedef struct {
     /* In the bursts: */
@@ -334,22 +329,6 @@ static void add_misses(const Blender *blender, const Locality *source)
     }
 }
 
-static void add_layouts(const Blender *blender)
-{
-    const Layouts *layouts = &blender->samples->subset->layouts;
-    for (const Layout *layout = layouts->items; layout && layout < layouts->items + layouts->count;
-         layout++) {
-        const uint32_t position =
-            layouts_need(&blender->locality->layouts, blender->memory, layout->object,
-                         layout->record, layout->fetched.size);
-        const Layout *scaled = &blender->locality->layouts.items[position];
-        for (uint32_t byte = 0; byte < layout->fetched.size; byte++) {
-            scaled->fetched.edges[byte] = layout->fetched.edges[byte] * blender->samples->rate;
-            scaled->used.edges[byte] = layout->used.edges[byte] * blender->samples->rate;
-        }
-    }
-}
-
 /* The subset has too few of a walk's accesses to show its stride, or how soon its loop comes round,
  * so a burst's witness of the same reference tells those. */
 static Witness complete_witness(const Blender *blender, Witness witness, uint32_t turn)
@@ -414,7 +393,9 @@ void blend(Locality *locality, Memory *memory, const Samples *samples)
         count_outcomes(&blender, id);
     add_misses(&blender, samples->bursts);
     add_misses(&blender, samples->subset);
-    add_layouts(&blender);
+    for (size_t i = 0; i < samples->subset->layouts.count; i++)
+        layouts_add_scaled(&locality->layouts, memory, &samples->subset->layouts.items[i],
+                           samples->rate);
     add_witnesses(&blender);
     free(blender.plans);
 }

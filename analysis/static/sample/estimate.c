@@ -2,6 +2,7 @@
 #include "static/sample/estimate.h"
 
 #include "engine/bands.h"
+#include "engine/estimated.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -56,43 +57,26 @@ static void count_samples(const Survey *survey)
     }
 }
 
-static void add_to(Estimate *estimate, Tally *tally, uint64_t key, uint64_t count, double value)
-{
-    tally_add_many(tally, &estimate->memory, key, count, 0);
-    TallyCell *cell = tally_find(tally, key);
-    cell->sum = (uint64_t)fmin((double)cell->sum + round(value), 0x1p63);
-}
-
-static void add_sample(Estimate *estimate, const Sample *sample, double *dealt_bytes)
+static void add_sample(Estimate *estimate, const Sample *sample)
 {
     Locality *locality = &estimate->locality;
     const Verdict *verdict = &sample->verdict;
     const Part *leaf = sample->point.leaf;
-    locality->references[leaf->reference].of[verdict->outcome] += sample->count;
     if (verdict->outcome != OUTCOME_HIT)
-        add_to(estimate, &locality->misses,
-               tally_key(leaf->object, leaf->reference, verdict->outcome), sample->count, 0);
-    if (sample_is_cold(sample))
+        tally_add_many(&locality->misses, &estimate->memory,
+                       tally_key(leaf->object, leaf->reference, verdict->outcome), sample->count,
+                       0);
+    if (sample_is_cold(sample)) {
+        locality->references[leaf->reference].of[OUTCOME_COLD] += sample->count;
         return;
-    const uint32_t distance =
-        verdict->is_long ? (uint32_t)MIN(sample->distance, UINT32_MAX) : verdict->distance;
-    const uint32_t bin = bins_fine(&locality->bins, distance);
-    const uint64_t pair = tally_key(verdict->use, leaf->reference, 0);
-    const double sum = (double)distance * (double)sample->count;
-    locality->longest_distance = MAX(locality->longest_distance, distance);
-    locality->histogram[bin].count += sample->count;
-    locality->histogram[bin].sum =
-        (uint64_t)fmin((double)locality->histogram[bin].sum + sum, 0x1p63);
-    add_to(estimate, &locality->reuses, pair | bins_of_pair(&locality->bins, distance),
-           sample->count, sum);
-    if (verdict->is_long) {
-        add_to(estimate, &locality->stays, pair, sample->count,
-               (double)deal_out(dealt_bytes, sample->bytes_used * (double)sample->count));
-        add_to(estimate, &locality->carriers, pair | verdict->carrier, sample->count,
-               verdict->outcome == OUTCOME_HIT ? 0 : (double)sample->count);
-    } else if (verdict->outcome == OUTCOME_CONFLICT) {
-        add_to(estimate, &locality->conflicts, pair | verdict->carrier, sample->count, sum);
     }
+    const uint64_t distance =
+        verdict->is_long ? CLAMP(sample->distance, geometry_lines(locality->geometry), UINT32_MAX)
+                         : verdict->distance;
+    estimated_add(locality, &estimate->memory,
+                  (EstimatedReuses){verdict->use, leaf->reference, verdict->carrier,
+                                    (uint32_t)distance, verdict->outcome, sample->count,
+                                    sample->bytes_used});
 }
 
 static int compare_in_time(const void *left, const void *right)
@@ -199,10 +183,9 @@ static void fill(Estimate *estimate, const Survey *survey, const Nest *nest,
         locality->witnesses[locality->witness_count] =
             g_array_index(survey->witnesses, Witness, locality->witness_count);
     count_samples(survey);
-    double dealt_bytes = 0;
     for (uint32_t i = 0; i < survey->samples->len; i++)
         if (sample_at(survey, i)->count > 0)
-            add_sample(estimate, sample_at(survey, i), &dealt_bytes);
+            add_sample(estimate, sample_at(survey, i));
     Band bands[BANDS] = {0};
     fill_bands(survey, nest, locality->reference_count, bands);
     bands_fill_in(locality, &estimate->memory, opening, bands, BANDS, nest->accesses);

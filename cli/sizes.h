@@ -1,0 +1,9 @@
+/* Reads the values of --grow. */
+#pragma once
+
+#include "ir/forecast.h"
+
+#include <glib.h>
+
+/* Takes lists such as "NI=300,NJ=200". Returns the names, for the caller to free. */
+char **sizes_parse(char *const *lists, Sizes *sizes, GError **error);
