@@ -5,11 +5,12 @@
 #include "tui/view.h"
 #include "tui/widgets.h"
 
-enum { SHARE = 8, WIDEST_NAME = 60, WIDEST_PARAGRAPH = 150 };
+enum { SHARE = 8, NARROWEST_NAME = 20, WIDEST_PARAGRAPH = 150 };
 
 typedef struct {
     Scroller scroller;
     GArray *pairs;
+    int32_t name_width;
 } GrowthView;
 
 static uint32_t pair_at(const GrowthView *view, int64_t index)
@@ -29,9 +30,14 @@ static void enter(void *state, Scene *scene)
     clear(view);
     view->pairs = formulas_list_pairs(scene);
     view->scroller.cursor = 0;
-    for (uint32_t i = 0; i < view->pairs->len; i++)
+    view->name_width = NARROWEST_NAME;
+    const uint32_t file = phrase_only_file(scene);
+    for (uint32_t i = 0; i < view->pairs->len; i++) {
+        g_autofree char *name = phrase_pair(scene, pair_at(view, i), file);
+        view->name_width = MAX(view->name_width, text_width(name));
         if (pair_at(view, i) == scene->pair)
             view->scroller.cursor = (int32_t)i;
+    }
 }
 
 /* A pair that is short as yet has no arrow, so only its reuse is selected. */
@@ -46,7 +52,7 @@ static void select_row(const GrowthView *view, Scene *scene)
 static void draw_list(const GrowthView *view, const Scene *scene, Pane pane)
 {
     const TableView rows = {view->scroller.top, view->scroller.cursor, true};
-    const int32_t name_width = MIN(WIDEST_NAME, pane.width * 2 / 5);
+    const int32_t name_width = MIN(view->name_width, pane.width * 2 / 5);
     g_autofree char *title =
         table_title("Pairs that grow", rows, pane.height - 1, (int32_t)view->pairs->len);
     pane_rule(pane, title);

@@ -22,11 +22,11 @@ static bool gives(const Formula *formula, Sizes sizes, int64_t value)
     return rest.denominator != 0 && rest.numerator == 0;
 }
 
-Formula fit_values(const Design *design, const int64_t *values)
+Formula fit_values(const Design *design, const int64_t *values, double tolerance)
 {
     Formula formula = fit_interpolate(design, values);
     for (uint32_t i = design->basis_count; formula.fit == FIT_EXACT && i < design->point_count; i++)
         if (values[i] == FIT_MISSING || !gives(&formula, design->points[i], values[i]))
             formula_clear(&formula);
-    return formula.fit == FIT_EXACT ? formula : fit_regress(design, values);
+    return formula.fit == FIT_EXACT ? formula : fit_regress(design, values, tolerance);
 }

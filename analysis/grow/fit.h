@@ -26,9 +26,10 @@ typedef struct {
 /* The point with these nodes. */
 Sizes design_point(const Design *design, Powers nodes);
 
-/* Takes a value, or FIT_MISSING, for each point. */
-Formula fit_values(const Design *design, const int64_t *values);
+/* Takes a value, or FIT_MISSING, for each point. A formula that misses the last by more than 1, and
+ * by more than that part, is none. */
+Formula fit_values(const Design *design, const int64_t *values, double tolerance);
 
 /* The two halves of that. `fit_interpolate` needs the basis alone, and checks nothing. */
 Formula fit_interpolate(const Design *design, const int64_t *values);
-Formula fit_regress(const Design *design, const int64_t *values);
+Formula fit_regress(const Design *design, const int64_t *values, double tolerance);

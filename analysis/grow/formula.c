@@ -100,7 +100,7 @@ static void append_term(GString *text, const Term *term, bool is_exact, char *co
 /* Neighbouring terms with one denominator share it. */
 char *formula_text(const Formula *formula, char *const *names)
 {
-    const bool is_exact = formula->fit == FIT_EXACT;
+    const bool is_exact = formula->term_count > 0 && formula->terms->exact.denominator != 0;
     const Term *const end = formula->terms + formula->term_count;
     GString *text = g_string_new(formula->term_count > 0 ? "" : "0");
     for (const Term *first = formula->terms, *after = first; first < end; first = after) {

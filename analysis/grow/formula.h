@@ -18,7 +18,7 @@ typedef struct {
     Powers powers;
     int32_t logarithm; /* the size whose log2 is a further factor, or NO_LOGARITHM */
     long double coefficient;
-    Fraction exact; /* the same, in an exact formula */
+    Fraction exact; /* the same if it was interpolated, and else invalid */
 } Term;
 
 /* Without the coefficient. */

@@ -5,19 +5,23 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_SPLITS = 3 };
+enum { MOST_SPLITS = 3, TRIED_GAPS = 3, FLITTING = 2 };
 
+/* How far an approximate formula may be off at the last point. Quantiles move in coarse steps. */
+#define COUNT_TOLERANCE 0.1
+#define DISTANCE_TOLERANCE 0.2
 /* Distances lie apart if the one is this many times the other: at the last point, and at others. */
 #define WIDE_GAP 2.0
 #define NARROW_GAP 1.2
-/* A count that is not exact must still be this close for a split to be believed. */
-#define CLOSE 0.02
 
 typedef struct {
     const Design *design;
     Label label;
     GArray *kinds;
 } Fitter;
+
+/* Stands for both parts at a point where they cannot be told apart. */
+static const Row blurred;
 
 static void kind_clear(void *data)
 {
@@ -32,9 +36,10 @@ static Formula fit_count(const Fitter *fitter, const Rows *rows)
     int64_t values[MOST_POINTS];
     const bool may_be_unknown = fitter->label.use >= KEY_STRIDE && fitter->label.use < KEY_FIRST;
     for (uint32_t i = 0; i < fitter->design->point_count; i++)
-        values[i] =
-            may_be_unknown && rows[i].first == rows[i].end ? FIT_MISSING : rows_count(rows[i]);
-    return fit_values(fitter->design, values);
+        values[i] = rows[i].first == &blurred || (may_be_unknown && rows[i].first == rows[i].end)
+                        ? FIT_MISSING
+                        : rows_count(rows[i]);
+    return fit_values(fitter->design, values, COUNT_TOLERANCE);
 }
 
 static void find_quantiles(Rows rows, int64_t (*values)[MOST_POINTS], uint32_t point)
@@ -55,17 +60,30 @@ static int compare_doubles(const void *left, const void *right)
            (*(const double *)left < *(const double *)right);
 }
 
-/* A quantile without a fit takes that of its nearest neighbour. */
+/* The quantile nearest to that place whose fit is at least so good, or -1. */
+static int32_t find_nearest(const Kind *kind, int32_t place, Fit fit)
+{
+    int32_t nearest = -1;
+    for (int32_t other = 0; other < QUANTILES; other++)
+        if (kind->quantiles[other].fit >= fit &&
+            (nearest < 0 || abs(other - place) < abs(nearest - place)))
+            nearest = other;
+    return nearest;
+}
+
+/* Exact quantiles keep the others in their place. One without a fit takes its neighbour's. */
 static void extrapolate(Kind *kind, Sizes target)
 {
-    for (int32_t i = 0; i < QUANTILES; i++) {
-        int32_t nearest = -QUANTILES;
-        for (int32_t other = 0; other < QUANTILES; other++)
-            if (kind->quantiles[other].fit != FIT_NONE && abs(other - i) < abs(nearest - i))
-                nearest = other;
-        kind->target_distances[i] = fmax(0, (double)formula_at(&kind->quantiles[nearest], target));
-    }
-    qsort(kind->target_distances, QUANTILES, sizeof(double), compare_doubles);
+    double *distances = kind->target_distances;
+    for (int32_t i = 0; i < QUANTILES; i++)
+        distances[i] =
+            fmax(0, (double)formula_at(&kind->quantiles[find_nearest(kind, i, FIT_APPROXIMATE)],
+                                       target));
+    for (int32_t i = 0; i < QUANTILES; i++)
+        for (int32_t other = 0; kind->quantiles[i].fit != FIT_EXACT && other < QUANTILES; other++)
+            if (kind->quantiles[other].fit == FIT_EXACT)
+                distances[i] = (other < i ? fmax : fmin)(distances[i], distances[other]);
+    qsort(distances, QUANTILES, sizeof(double), compare_doubles);
 }
 
 static Formula copy_of(const Formula *formula)
@@ -73,6 +91,26 @@ static Formula copy_of(const Formula *formula)
     return (Formula){formula->fit, formula->error,
                      g_memdup2(formula->terms, formula->term_count * sizeof(Term)),
                      formula->term_count};
+}
+
+/* Where distances differ by a line or two, a quantile may flit between them from size to size. A
+ * slope through that would be off, so it takes the formula of the exact one beside it. */
+static void steady_quantiles(const Design *design, int64_t (*values)[MOST_POINTS], Kind *kind)
+{
+    for (int32_t i = 0; i < QUANTILES; i++) {
+        const int32_t exact = find_nearest(kind, i, FIT_EXACT);
+        bool flits = exact >= 0 && exact != i;
+        for (uint32_t point = 0; flits && point < design->point_count; point++)
+            flits = values[i][point] != FIT_MISSING &&
+                    llabs(values[i][point] - values[exact][point]) <= FLITTING;
+        if (!flits)
+            continue;
+        formula_clear(&kind->quantiles[i]);
+        kind->quantiles[i] = copy_of(&kind->quantiles[exact]);
+        kind->quantiles[i].fit = FIT_APPROXIMATE;
+        kind->quantiles[i].error = fabs(kind->last_distances[exact] - kind->last_distances[i]) /
+                                   fmax(1, kind->last_distances[i]);
+    }
 }
 
 static void fit_distances(const Design *design, const Rows *rows, Kind *kind)
@@ -84,11 +122,12 @@ static void fit_distances(const Design *design, const Rows *rows, Kind *kind)
     for (uint32_t i = 0; i < QUANTILES; i++) {
         const bool repeats =
             i > 0 && memcmp(values[i], values[i - 1], design->point_count * sizeof(int64_t)) == 0;
-        kind->quantiles[i] =
-            repeats ? copy_of(&kind->quantiles[i - 1]) : fit_values(design, values[i]);
+        kind->quantiles[i] = repeats ? copy_of(&kind->quantiles[i - 1])
+                                     : fit_values(design, values[i], DISTANCE_TOLERANCE);
         kind->last_distances[i] = (double)values[i][design->point_count - 1];
         fitted += kind->quantiles[i].fit != FIT_NONE;
     }
+    steady_quantiles(design, values, kind);
     kind->is_left_out |= fitted <= MEDIAN;
     if (!kind->is_left_out)
         extrapolate(kind, design->target);
@@ -99,12 +138,13 @@ static double gap_before(const Row *row)
     return (double)(row->distance + 1) / (double)(row[-1].distance + 1);
 }
 
-/* The row after the widest gap, or NULL if none is wide. */
-static const Row *find_widest_gap(Rows rows)
+/* The row after the widest gap below that width, or NULL if none is wide. */
+static const Row *find_widest_gap(Rows rows, double below)
 {
     const Row *best = NULL;
     for (const Row *row = rows.first + 1; row < rows.end; row++)
-        best = gap_before(row) >= (best ? gap_before(best) : WIDE_GAP) ? row : best;
+        if (gap_before(row) >= (best ? gap_before(best) : WIDE_GAP) && gap_before(row) < below)
+            best = row;
     return best;
 }
 
@@ -126,25 +166,37 @@ static const Row *find_like_gap(Rows rows, double odds)
     return best;
 }
 
-static bool split(const Fitter *fitter, const Rows *rows, Rows *lower, Rows *upper)
+/* Returns how well the count of the smaller part then fits. */
+static Fit split_at(const Fitter *fitter, const Rows *rows, const Row *gap, Rows *lower,
+                    Rows *upper)
 {
     const uint32_t last = fitter->design->point_count - 1;
-    const Row *gap = find_widest_gap(rows[last]);
-    if (!gap)
-        return false;
     const double odds = (double)rows_count((Rows){rows[last].first, gap}) /
                         (double)rows_count((Rows){gap, rows[last].end});
+    uint32_t unclear = 0;
     for (uint32_t i = 0; i <= last; i++) {
         const Row *cut = i == last ? gap : find_like_gap(rows[i], odds);
-        if (!cut)
-            return false;
-        lower[i] = (Rows){rows[i].first, cut};
-        upper[i] = (Rows){cut, rows[i].end};
+        lower[i] = cut ? (Rows){rows[i].first, cut} : (Rows){&blurred, &blurred};
+        upper[i] = cut ? (Rows){cut, rows[i].end} : lower[i];
+        unclear += !cut;
     }
     g_auto(Formula) few = fit_count(fitter, odds < 1 ? lower : upper);
-    g_auto(Formula) all = fit_count(fitter, rows);
-    return few.fit == FIT_EXACT ||
-           (all.fit != FIT_EXACT && few.fit == FIT_APPROXIMATE && few.error <= CLOSE);
+    return 3 * unclear > last ? FIT_NONE : few.fit;
+}
+
+/* A few stragglers among spread distances leave gaps too, but by chance. They are split off only if
+ * that costs no exactness, or if they are the longest, which may outgrow the rest. */
+static bool split(const Fitter *fitter, const Rows *rows, Rows *lower, Rows *upper)
+{
+    const Rows last = rows[fitter->design->point_count - 1];
+    const Row *gap = find_widest_gap(last, INFINITY);
+    for (uint32_t tries = 0; gap && tries < TRIED_GAPS;
+         tries++, gap = find_widest_gap(last, gap_before(gap))) {
+        const bool is_tail = 2 * rows_count((Rows){gap, last.end}) < rows_count(last);
+        if (split_at(fitter, rows, gap, lower, upper) >= (is_tail ? FIT_APPROXIMATE : FIT_EXACT))
+            return true;
+    }
+    return false;
 }
 
 static void add_kinds(const Fitter *fitter, const Rows *rows, uint32_t splits)
@@ -223,7 +275,7 @@ uint32_t kinds_small_cache(const GArray *kinds, uint64_t cache_lines)
         }
     }
     g_array_sort(stakes, compare_doubles);
-    double least = INFINITY;
+    double least = wrong;
     double best = 1;
     for (uint32_t i = 0; i < stakes->len; i++) {
         const Stake *stake = &g_array_index(stakes, Stake, i);

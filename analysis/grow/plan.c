@@ -206,6 +206,16 @@ static Sizes place_last(const Design *design, Sizes wanted)
     return wanted;
 }
 
+/* With several sizes, the basis lies in one corner, so an approximation needs a point half way. */
+static Sizes place_between(const Design *design, Sizes last)
+{
+    for (uint32_t size = 0; size < design->size_count; size++) {
+        const int64_t space = design->nodes[1].of[size] - design->nodes[0].of[size];
+        last.of[size] -= (last.of[size] - design->nodes[0].of[size]) / space / 2 * space;
+    }
+    return last;
+}
+
 bool plan_measure(const Pilot *pilot, Trials *trials, Design *design, GError **error)
 {
     const Sizes last = design->points[0];
@@ -222,7 +232,7 @@ bool plan_measure(const Pilot *pilot, Trials *trials, Design *design, GError **e
         Sizes points[MOST_POINTS];
         bool shows[MOST_POINTS];
         const uint32_t count =
-            list_wave(design, degree, wave, MOST_POINTS - 1 - design->basis_count - check_count);
+            list_wave(design, degree, wave, MOST_POINTS - 2 - design->basis_count - check_count);
         for (uint32_t i = 0; i < count; i++)
             points[i] = design_point(design, wave[i]);
         if (!trials_run(trials, points, count, error))
@@ -238,6 +248,10 @@ bool plan_measure(const Pilot *pilot, Trials *trials, Design *design, GError **e
     }
     memcpy(&design->points[design->point_count], checks, check_count * sizeof *checks);
     design->point_count += check_count;
-    design->points[design->point_count] = place_last(design, last);
-    return trials_run(trials, &design->points[design->point_count++], 1, error);
+    const uint32_t known = design->point_count;
+    const Sizes largest = place_last(design, last);
+    if (design->size_count > 1 && design->nodes[DOUBLINGS].of[0] > 0)
+        design->points[design->point_count++] = place_between(design, largest);
+    design->points[design->point_count++] = largest;
+    return trials_run(trials, &design->points[known], design->point_count - known, error);
 }

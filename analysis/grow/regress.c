@@ -6,8 +6,6 @@
 
 enum { MOST_TERMS = 3, MOST_CANDIDATES = 2 * MOST_POINTS };
 
-/* A formula that misses the last point by more than this part, and by more than 1, is none. */
-#define MOST_ERROR 0.1
 /* A further term, and a logarithm, must make the errors this many times smaller. */
 #define TERM_PRICE 3.0
 #define LOGARITHM_PRICE 2.5
@@ -151,7 +149,7 @@ static void list_candidates(Regression *regression)
     }
 }
 
-Formula fit_regress(const Design *design, const int64_t *values)
+Formula fit_regress(const Design *design, const int64_t *values, double tolerance)
 {
     const int64_t last = values[design->point_count - 1];
     if (last == FIT_MISSING)
@@ -175,7 +173,7 @@ Formula fit_regress(const Design *design, const int64_t *values)
         return (Formula){0};
     Formula formula = {FIT_APPROXIMATE, error_in(regression, &choice, regression->rows - 1), NULL,
                        0};
-    if ((formula.error > MOST_ERROR && formula.error * fabs((double)last) > 1) ||
+    if ((formula.error > tolerance && formula.error * fabs((double)last) > 1) ||
         !solve(regression, &choice, regression->rows))
         return (Formula){0};
     for (uint32_t i = 0; i < choice.count; i++) {

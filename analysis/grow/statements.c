@@ -89,8 +89,9 @@ static int compare_statements(const void *left, const void *right)
 {
     const ForecastKind *a = left;
     const ForecastKind *b = right;
-    return a->weight != b->weight ? (a->weight < b->weight) - (a->weight > b->weight)
-                                  : (a->law.count < b->law.count) - (a->law.count > b->law.count);
+    int order = (a->weight < b->weight) - (a->weight > b->weight);
+    order = order ? order : (b->law.departure_count > 0) - (a->law.departure_count > 0);
+    return order ? order : (a->law.count < b->law.count) - (a->law.count > b->law.count);
 }
 
 GArray *statements_new(const Subject *subject, const Design *design, const GArray *kinds,

@@ -51,6 +51,6 @@ typedef struct {
     Sizes target;
     const Sizes *measured;
     uint32_t measured_count;
-    const ForecastKind *kinds; /* most reuses first, among the long and then the others */
+    const ForecastKind *kinds; /* the weightiest first, then those that grow */
     uint32_t kind_count;
 } Forecast;

@@ -185,7 +185,7 @@ END
 
 test_what_follows_no_formula_is_named() {
     cat >wild.c <<'END'
-static double a[N], b[N];
+static _Alignas(64) double a[N], b[N];
 int main(void) {
     for (int round = 0; round < 2; round++)
         for (int i = 0; i < N; i++) a[i] = 1;

@@ -7,7 +7,10 @@
 /* Nodes from `first` on for the powers 0 to `degree`, and one more point. */
 static Design line_design(int64_t first, int64_t space, uint32_t degree, int64_t target)
 {
-    Design design = {.size_count = 1, .target = {{target}}, .basis_count = degree + 1, .point_count = degree + 2};
+    Design design = {.size_count = 1,
+                     .target = {{target}},
+                     .basis_count = degree + 1,
+                     .point_count = degree + 2};
     for (uint32_t i = 0; i < design.point_count; i++) {
         design.nodes[i] = design.points[i] = (Sizes){{first + i * space}};
         design.basis[i] = (Powers){{(uint8_t)i}};
@@ -30,7 +33,7 @@ TEST(the_stencil_papers_table)
     static const int64_t predicted[] = {205, 409, 305, 207};
     const Design design = line_design(2, 1, 1, 102);
     for (size_t i = 0; i < G_N_ELEMENTS(counts); i++) {
-        g_auto(Formula) formula = fit_values(&design, counts[i]);
+        g_auto(Formula) formula = fit_values(&design, counts[i], 0.1);
         assert_int_equal(formula.fit, FIT_EXACT);
         assert_int_equal(llroundl(formula_at(&formula, design.target)), predicted[i]);
     }
@@ -46,8 +49,8 @@ TEST(fractions_stay_exact)
         triangle[i] = (n * n + n) / 2 - 1;
         pyramid[i] = n * (n - 1) * (n - 2) / 6;
     }
-    g_auto(Formula) first = fit_values(&design, triangle);
-    g_auto(Formula) second = fit_values(&design, pyramid);
+    g_auto(Formula) first = fit_values(&design, triangle, 0.1);
+    g_auto(Formula) second = fit_values(&design, pyramid, 0.1);
     assert_text(&first, "(N^2 + N)/2 - 1");
     assert_text(&second, "N^3/6 - N^2/2 + N/3");
 }
@@ -55,7 +58,10 @@ TEST(fractions_stay_exact)
 TEST(cross_terms)
 {
     static const Powers basis[] = {{{0, 0}}, {{1, 0}}, {{0, 1}}, {{2, 0}}, {{1, 1}}, {{2, 1}}};
-    Design design = {.size_count = 2, .nodes = {{{16, 24}}, {{32, 32}}, {{40, 56}}}, .basis_count = 6, .point_count = 7};
+    Design design = {.size_count = 2,
+                     .nodes = {{{16, 24}}, {{32, 32}}, {{40, 56}}},
+                     .basis_count = 6,
+                     .point_count = 7};
     int64_t values[7];
     for (uint32_t i = 0; i < design.point_count; i++) {
         design.basis[i] = basis[i % 6];
@@ -64,17 +70,19 @@ TEST(cross_terms)
         const int64_t m = design.points[i].of[1];
         values[i] = 7 * n * n * m / 8 - n * m / 4 - m / 4 + 3;
     }
-    g_auto(Formula) formula = fit_values(&design, values);
+    g_auto(Formula) formula = fit_values(&design, values, 0.1);
     assert_text(&formula, "7*N^2*M/8 - (N*M + M)/4 + 3");
 }
 
 TEST(a_polynomial_that_fails_its_check_is_not_exact)
 {
     const Design design = line_design(100, 100, 3, 10000);
-    g_auto(Formula) near = fit_values(&design, (int64_t[]){10000, 40000, 90000, 160000, 250001});
+    g_auto(Formula) near =
+        fit_values(&design, (int64_t[]){10000, 40000, 90000, 160000, 250001}, 0.1);
     assert_int_equal(near.fit, FIT_APPROXIMATE);
     assert_text(&near, "N^2");
-    g_auto(Formula) far = fit_values(&design, (int64_t[]){10000, 40000, 90000, 160000, 900000});
+    g_auto(Formula) far =
+        fit_values(&design, (int64_t[]){10000, 40000, 90000, 160000, 900000}, 0.1);
     assert_int_equal(far.fit, FIT_NONE);
 }
 
@@ -83,8 +91,9 @@ TEST(n_log_n_is_approximate)
     const Design design = line_design(3000, 1500, 3, 1000000);
     int64_t values[5];
     for (uint32_t i = 0; i < 5; i++)
-        values[i] = llround(3 * (double)design.points[i].of[0] * log2((double)design.points[i].of[0]));
-    g_auto(Formula) formula = fit_values(&design, values);
+        values[i] =
+            llround(3 * (double)design.points[i].of[0] * log2((double)design.points[i].of[0]));
+    g_auto(Formula) formula = fit_values(&design, values, 0.1);
     assert_int_equal(formula.fit, FIT_APPROXIMATE);
     assert_text(&formula, "3*N*log2(N)");
 }
@@ -92,7 +101,7 @@ TEST(n_log_n_is_approximate)
 TEST(noise_gains_no_degree)
 {
     const Design design = line_design(3000, 1500, 3, 1000000);
-    g_auto(Formula) formula = fit_values(&design, (int64_t[]){1507, 2239, 3011, 3762, 4484});
+    g_auto(Formula) formula = fit_values(&design, (int64_t[]){1507, 2239, 3011, 3762, 4484}, 0.1);
     assert_int_equal(formula.fit, FIT_APPROXIMATE);
     assert_true(fabsl(formula_at(&formula, design.target) - 500000) < 5000);
 }
