@@ -9,6 +9,10 @@ enum { MOST_TERMS = 3, MOST_CANDIDATES = 2 * MOST_POINTS };
 /* A further term, and a logarithm, must make the errors this many times smaller. */
 #define TERM_PRICE 3.0
 #define LOGARITHM_PRICE 2.5
+/* So must a formula that grows faster beyond the points than among them, by this in the exponent.
+ */
+#define SURGE_PRICE 6.0
+#define SURGE 0.15
 /* Errors below this part are taken for chance. */
 #define NOISE 0.0005
 /* A term that decides the prediction must be at least this part of the last measured value. */
@@ -94,6 +98,32 @@ static bool is_credible(const Regression *regression, const Choice *choice)
     return sum >= 0;
 }
 
+static long double value_at(const Regression *regression, const Choice *choice, Sizes sizes)
+{
+    long double sum = 0;
+    for (uint32_t i = 0; i < choice->count; i++)
+        sum += choice->coefficients[i] * term_at(&regression->candidates[choice->terms[i]], sizes);
+    return sum;
+}
+
+/* As of a power of the largest size. */
+static double exponent_between(const Regression *regression, const Choice *choice, Sizes from,
+                               Sizes to)
+{
+    return log((double)(fmaxl(1, value_at(regression, choice, to)) /
+                        fmaxl(1, value_at(regression, choice, from)))) /
+           log((double)sizes_largest(to) / (double)sizes_largest(from));
+}
+
+static bool surges(const Regression *regression, const Choice *choice)
+{
+    const Design *design = regression->design;
+    const Sizes last = design->points[design->point_count - 1];
+    return sizes_largest(design->target) > sizes_largest(last) &&
+           exponent_between(regression, choice, last, design->target) >
+               exponent_between(regression, choice, design->points[0], last) + SURGE;
+}
+
 static void consider(const Regression *regression, Choice choice, Choice *best)
 {
     const uint32_t rows = regression->rows - 1;
@@ -109,6 +139,8 @@ static void consider(const Regression *regression, Choice choice, Choice *best)
         choice.cost *= TERM_PRICE * (term->logarithm == NO_LOGARITHM ? 1 : LOGARITHM_PRICE) *
                        (1 + 0.01 * powers_degree(term->powers));
     }
+    if (best->count == 0 || choice.cost < best->cost)
+        choice.cost *= surges(regression, &choice) ? SURGE_PRICE : 1;
     if (best->count == 0 || choice.cost < best->cost)
         *best = choice;
 }

@@ -45,7 +45,7 @@ test_each_sample_is_mended_by_its_first_advice() {
 test_the_samples_name_what_they_change() {
     analyse "$samples/matmul.c"
     expect_first interchange 29 'the j loop at line 29 with the k loop at line 31' 'B[k][j]' 4160
-    expect_json '[.advice[0].pairs[:2][] as $p | .pairs[$p].reuse | text]' '["B[k][j]","A[i][k]"]'
+    expect_json '[.pairs[.advice[0].pairs[:2][]].reuse | text]' '["B[k][j]","A[i][k]"]'
     # Of a column of 520 lines and a row of 65, B is 89%. One column in eight starts on new lines.
     expect_json '.pairs[0] | [.carrier.line, .other_carriers[0].line, (.carrier.long_reuses / .long_reuses * 8 | round)]' '[29,28,7]'
     expect_json '.pairs[1].meanwhile.data | map([.name, (.estimated_share * 10 | round)])' '[["B",9],["A",1]]'
