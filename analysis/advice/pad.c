@@ -127,7 +127,9 @@ void advise_padding(Advisor *advisor, const Clue *lead)
         *(is_own ? &own : &foreign) = clues.items[i];
         own_misses += is_own ? clues.items[i]->misses : 0;
     }
-    const Clue *worst = own && (!foreign || 3 * own_misses >= 2 * clues.misses) ? own : foreign;
+    const Clue *worst = own && (!foreign || 3 * own_misses >= 2 * clues.misses) ? own
+                        : foreign                                               ? foreign
+                                                                                : lead;
     g_autoptr(GPtrArray) names = g_ptr_array_new();
     for (uint32_t object = 0; object < advisor->report->object_count; object++)
         for (uint32_t i = 0; i < clues.count; i++)

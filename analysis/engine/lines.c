@@ -41,7 +41,7 @@ void lines_reserve(Lines *lines, Memory *memory, uint32_t more)
     lines->end += lines->end == 0;
     lines->items = pages_reserve(&lines->pages, memory, ((size_t)most + 1) * sizeof(Line));
     uint32_t bits = lines->bucket_bits > 0 ? lines->bucket_bits : FIRST_BUCKET_BITS;
-    while (most > (bits < SMALL_TABLE_BITS ? 1U << (bits - SPARSENESS_BITS)
+    while (most > (bits < SMALL_TABLE_BITS ? 1U << bits >> SPARSENESS_BITS
                                            : (1U << bits) + (1U << bits) / 4))
         bits++;
     if (bits == lines->bucket_bits)

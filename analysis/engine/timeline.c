@@ -127,7 +127,7 @@ static void account_for_stride(Timeline *timeline)
 static void end_stride(Timeline *timeline)
 {
     account_for_stride(timeline);
-    if (timeline->position % timeline->bucket_length == 0)
+    if ((timeline->position & (timeline->bucket_length - 1)) == 0)
         close_bucket(timeline);
     if (timeline->bucket_count == TIMELINE_MAX_BUCKETS) {
         merge_buckets(timeline);

@@ -27,6 +27,7 @@ static inline Event walk_access(Walk walk, uint64_t iteration)
 static inline void walks_skip(Walk *later, const Walk *walks, uint32_t walk_count,
                               uint64_t accesses)
 {
+    /* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): a loop has at least one walk. */
     const uint64_t iterations = accesses / walk_count;
     const uint32_t turn = (uint32_t)(accesses % walk_count);
     for (uint32_t i = 0; i < walk_count; i++)

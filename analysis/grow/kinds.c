@@ -115,7 +115,7 @@ static void steady_quantiles(const Design *design, int64_t (*values)[MOST_POINTS
 
 static void fit_distances(const Design *design, const Rows *rows, Kind *kind)
 {
-    int64_t values[QUANTILES][MOST_POINTS];
+    int64_t values[QUANTILES][MOST_POINTS] = {0};
     for (uint32_t point = 0; point < design->point_count; point++)
         find_quantiles(rows[point], values, point);
     uint32_t fitted = 0;
@@ -201,8 +201,8 @@ static bool split(const Fitter *fitter, const Rows *rows, Rows *lower, Rows *upp
 
 static void add_kinds(const Fitter *fitter, const Rows *rows, uint32_t splits)
 {
-    Rows lower[MOST_POINTS];
-    Rows upper[MOST_POINTS];
+    Rows lower[MOST_POINTS] = {0};
+    Rows upper[MOST_POINTS] = {0};
     const Design *design = fitter->design;
     if (splits < MOST_SPLITS && split(fitter, rows, lower, upper)) {
         add_kinds(fitter, lower, splits + 1);

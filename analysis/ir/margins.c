@@ -32,7 +32,7 @@ Margins margins_of_sampling(const Locality *locality)
         misses += GRAIN * (double)counts->of[OUTCOME_COLD] +
                   pow(0.02 * (double)counts->of[OUTCOME_CONFLICT], 2);
     }
-    const double is_estimated = locality->variances != NULL;
+    const bool is_estimated = locality->variances != NULL;
     margins.samples = is_estimated ? margins.samples : MAX(1, locality->timeline.position);
     variance += pow(LEAST_ERROR * all, 2);
     margins.long_reuses = is_estimated * Z95 * sqrt(variance);

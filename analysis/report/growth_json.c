@@ -59,7 +59,9 @@ static void save_law(cJSON *item, const Report *report, const Law *law)
 
 void growth_save_laws(cJSON *item, const Report *report, const Pair *pair)
 {
-    cJSON *list = report->growth ? cJSON_AddArrayToObject(item, "formulas") : NULL;
+    if (!report->growth)
+        return;
+    cJSON *list = cJSON_AddArrayToObject(item, "formulas");
     for (uint32_t i = 0; i < pair->law_count; i++) {
         cJSON *entry = add_element(list);
         save_law(entry, report, &pair->laws[i].law);

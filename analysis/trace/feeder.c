@@ -161,6 +161,7 @@ static void release(Feeder *feeder, uint32_t kept)
     GArray *waiting = feeder->waiting;
     uint64_t bias = 0;
     const bool is_placed =
+        feeder->program &&
         placement_find(feeder->program->binary, &feeder->program->layout, waiting, &bias);
     if (is_placed)
         place_program(feeder, bias);

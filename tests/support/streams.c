@@ -131,7 +131,7 @@ void stream_add_loop(GArray *events, uint32_t seed, uint32_t line_size)
                          strides[below(&generator, G_N_ELEMENTS(strides) - (seed % 4 != 0))]};
     }
     emit(&generator, EVENT_PAUSE, count, 0, accesses);
-    for (uint32_t i = 0; i < accesses; i++)
+    for (uint32_t i = 0; count > 0 && i < accesses; i++)
         emit(&generator, EVENT_ACCESS, event_id(walks[i % count].first),
              walks[i % count].first.address + (uint64_t)(i / count * walks[i % count].stride),
              event_size(walks[i % count].first));

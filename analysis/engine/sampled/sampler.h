@@ -20,12 +20,12 @@ typedef struct Sampler Sampler;
 typedef struct SampledThread SampledThread;
 
 /* They all jump to the guard of this Memory if memory runs out. */
-void sampler_new(Sampler **sampler, const EngineConfig *config, Memory *memory);
+void sampler_new(Sampler **made, const EngineConfig *config, Memory *memory);
 void sampler_free(Sampler *sampler);
 void sampler_extend(Sampler *sampler, const EngineConfig *config);
 
 /* `sibling` and `parent` are as for the engine's threads, and may be NULL. */
-void sampler_start(Sampler *sampler, SampledThread **thread, SampledThread *sibling,
+void sampler_start(Sampler *sampler, SampledThread **made, SampledThread *sibling,
                    SampledThread *parent);
 /* It takes NULL, and never jumps. */
 void sampler_end(Sampler *sampler, SampledThread *thread);

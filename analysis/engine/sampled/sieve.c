@@ -47,6 +47,8 @@ static void sieve_walk(Schedule schedule, EventLoop loop, uint32_t index, uint64
 void sieve_loop(Schedule schedule, EventLoop loop, Tap *tap, const Scopes *scopes)
 {
     uint64_t chosen[SIEVE_MAX_LOOP / 64];
+    if (loop.walk_count == 0)
+        return;
     const uint32_t words = ((uint32_t)loop.accesses + 63) / 64;
     memset(chosen, 0, words * sizeof *chosen);
     for (uint32_t index = 0; index < loop.walk_count && index < loop.accesses; index++)

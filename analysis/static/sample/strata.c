@@ -146,7 +146,7 @@ static uint32_t count_members(const Population *population)
 
 static void draw_member(Population *population, const Nest *nest)
 {
-    Point point;
+    Point point = {0};
     bool is_at_edge = false;
     const uint32_t draw = population->draws++;
     const double weight = draw_point(population, draw, &point, &is_at_edge);

@@ -259,9 +259,11 @@ GArray *witnesses_pick(const GPtrArray *samples, Crew *crew)
     double next = weight / PICKS / 2;
     for (uint32_t i = 0; weight > 0 && i < samples->len; i++) {
         const Sample *sample = samples->pdata[i];
-        for (next -= is_candidate(sample) ? sample->weight : 0; next < 0 && picks->len < PICKS;
-             next += weight / PICKS)
+        next -= is_candidate(sample) ? sample->weight : 0;
+        while (next < 0 && picks->len < PICKS) {
             g_array_append_val(picks, ((Pick){.sample = sample}));
+            next += weight / PICKS;
+        }
     }
     choose_looks(picks);
     g_autoptr(GPtrArray) list = g_ptr_array_new();
