@@ -8,6 +8,8 @@ endif()
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
 add_library(test_support STATIC ${support_sources})
 target_link_libraries(test_support PUBLIC fitting options layout PkgConfig::CMOCKA)
+# The plain twin is slow by design, and is not what the sanitizers are to check.
+set_source_files_properties(support/plain.c PROPERTIES COMPILE_OPTIONS -fno-sanitize=all)
 target_compile_definitions(test_support PUBLIC PROJECT_ROOT="${PROJECT_SOURCE_DIR}")
 
 file(GLOB unit_tests CONFIGURE_DEPENDS unit/*.c)
@@ -33,7 +35,8 @@ set(once_tests e2e/fuzz e2e/install)
 set_tests_properties(${once_tests} PROPERTIES LABELS once)
 set(llvm_tests ${all_tests})
 list(FILTER llvm_tests INCLUDE REGEX "^e2e/")
-list(REMOVE_ITEM llvm_tests ${once_tests} e2e/diff e2e/mpi e2e/sarif e2e/saved e2e/schema e2e/traces)
+list(REMOVE_ITEM llvm_tests ${once_tests} e2e/advice e2e/command e2e/diff e2e/grow e2e/mpi
+    e2e/sarif e2e/saved e2e/schema e2e/traces)
 set_tests_properties(${llvm_tests} PROPERTIES LABELS llvm)
 
 add_executable(bench_trace bench/trace.c)

@@ -71,6 +71,7 @@ END
                        {kind: "pad", file: "small.c", line: 1, message: "Pad.", pairs: []}]' small.json >corpus/small
     reuseview corpus/small --no-sources --json - | jq -c . >corpus/bare
     jq -c '.sources = [] | del(.steps, .stream)' "$root/tests/saved/report-1-sampled.json" >corpus/sampled
+    jq -c . "$root/tests/saved/report-1-grown.json" >corpus/grown
     iconv -t UTF-16 corpus/bare >corpus/wide
 }
 

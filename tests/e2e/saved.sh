@@ -23,6 +23,15 @@ test_a_sampled_report_of_version_1_opens_whole() {
     expect_text out 'not analysed: x[col[j]]'
 }
 
+test_a_predicted_report_of_version_1_opens_whole() {
+    local grown=$root/tests/saved/report-1-grown.json
+    analyse "$grown" --text
+    jq -e --slurpfile old "$grown" 'contains($old[0])' report.json >/dev/null
+    expect_text out 'Predicted for N = 100000'
+    expect_text out 'distance = N/8 - 1 lines; leaves L1 from N = 4104'
+    expect_text out 'advice 1, tile'
+}
+
 test_a_report_opens_however_it_was_saved_again() {
     reuseview "$saved" >expected
     jq -S -c '.novelty = {a: [1]} | .pairs[0].later = true' "$saved" >sorted.json
