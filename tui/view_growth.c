@@ -58,6 +58,7 @@ static void draw_list(const GrowthView *view, const Scene *scene, Pane pane)
     pane_rule(pane, title);
     Pen pen = pen_at(pane, 2 + name_width, 0);
     widget_heading(&pen, ROLE_FAINT, SHARE, "share");
+    pen_print(&pen, ROLE_FAINT, " distance ");
     for (int32_t y = 1, index = rows.top; y < pane.height && index < (int32_t)view->pairs->len;
          y++, index++) {
         const uint32_t position = pair_at(view, index);
