@@ -53,6 +53,7 @@ endif()
 
 add_subdirectory(debuginfo)
 add_subdirectory(analysis/engine)
+add_subdirectory(analysis/common)
 add_subdirectory(analysis/ir)
 add_subdirectory(analysis/run)
 add_subdirectory(analysis/wrapper)

@@ -18,8 +18,8 @@ static void note_stop(int number)
         stop_signal = number;
 }
 
-/* Unlike an ignored signal, a handled one is not passed on to the programs that reuseview starts.
- */
+/* Unlike an ignored signal, a handled one is not passed on to the programs that
+ * reuseview starts. */
 static void do_nothing(int number)
 {
     (void)number;

@@ -2,7 +2,7 @@
  * the terminal. */
 #pragma once
 
-#include "ir/monitor.h"
+#include "common/monitor.h"
 
 #include <glib.h>
 #include <stdint.h>

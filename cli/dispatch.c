@@ -3,12 +3,13 @@
 
 #include "cli/diff.h"
 #include "cli/help.h"
+#include "cli/installed.h"
 #include "cli/output.h"
 #include "cli/review/sarif.h"
 #include "cli/session.h"
 #include "debuginfo/failure.h"
 #include "ir/clang.h"
-#include "report/format.h"
+#include "report/report_json.h"
 #include "tui/picture.h"
 #include "tui/text.h"
 

@@ -3,12 +3,13 @@
 
 #include "advice/advice.h"
 #include "cli/caches.h"
+#include "cli/installed.h"
 #include "debuginfo/failure.h"
 #include "debuginfo/spelling.h"
 #include "grow/grow.h"
 #include "report/compare.h"
 #include "report/compose.h"
-#include "report/format.h"
+#include "report/report_json.h"
 #include "report/sources.h"
 #include "run/executable.h"
 #include "run/run.h"
@@ -16,14 +17,6 @@
 
 #include <stdio.h>
 #include <string.h>
-
-char *installed_path(const char *relative)
-{
-    g_autofree char *program = g_file_read_link("/proc/self/exe", NULL);
-    g_autofree char *folder = g_path_get_dirname(program ? program : ".");
-    g_autofree char *prefix = g_path_get_dirname(folder);
-    return g_build_filename(prefix, relative, NULL);
-}
 
 /* A pipe cannot be looked into, and nothing but a report comes through one. */
 static bool looks_like_json(const char *path)

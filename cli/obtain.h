@@ -21,6 +21,3 @@ Report *obtain_report(Job *job, GError **error);
 /* Loads a report, "-" being standard input, and finds the sources that it leaves out. `missing`,
  * unless it is NULL, gets a sentence on those that are not found, or NULL. */
 Report *obtain_saved(const Options *options, const char *path, char **missing, GError **error);
-
-/* The path of something that was installed with the program, from the installation's prefix. */
-char *installed_path(const char *relative);

@@ -8,7 +8,8 @@ const Option option_table[OPTION_COUNT] = {
                       .choices = "host", .heading = "Analysis"},
     [OPTION_FUNCTION] = {"function", "NAME", FOR_ANALYSIS,
                          .help = "count only accesses made during calls of NAME"},
-    [OPTION_SAMPLE] = {"sample", NULL, FOR_ANALYSIS, .help = "estimate, at close to native speed"},
+    [OPTION_SAMPLE] = {"sample", NULL, FOR_ANALYSIS,
+                       .help = "estimate; several times as fast as an exact run"},
     [OPTION_STATIC] = {"static", "exact|sample", FOR_ANALYSIS | VALUE_IS_ATTACHED,
                        .help = "analyse without running: enumerate, or sample",
                        .choices = "exact sample"},
@@ -35,7 +36,7 @@ const Option option_table[OPTION_COUNT] = {
                              .choices = "lackey din hex dec u64"},
 
     [OPTION_TEXT] = {"text", NULL, FOR_REPORT | FOR_DIFF,
-                     .help = "the ranking and the arrows; the default in a pipe",
+                     .help = "advice, ranking and arrows; the default in a pipe",
                      .heading = "Output, instead of the browser (- is standard output)"},
     [OPTION_JSON] = {"json", "FILE", FOR_REPORT | FOR_DIFF | VALUE_IS_FILE,
                      .help = "the whole report, or the whole diff"},

@@ -3,7 +3,7 @@
 
 #include "cli/editor.h"
 #include "cli/output.h"
-#include "report/format.h"
+#include "report/report_json.h"
 #include "tui/browser.h"
 #include "tui/terminal.h"
 

@@ -1,9 +1,7 @@
-/* Each item is a C identifier and a whole number. */
+/* Parses lists of NAME=NUMBER. */
 #include "cli/sizes.h"
 
 #include "debuginfo/failure.h"
-
-#define LARGEST (INT64_C(1) << 40)
 
 static bool add_size(char **names, Sizes *sizes, const char *list, const char *item, GError **error)
 {
@@ -14,7 +12,7 @@ static bool add_size(char **names, Sizes *sizes, const char *list, const char *i
         !g_regex_match_simple("^[A-Za-z_]\\w*$", g_strstrip(parts[0]), G_REGEX_RAW, 0))
         return FAIL(error, "--grow %s: the form is MACRO=VALUE, as in N=4000 or NI=300,NJ=200",
                     list);
-    if (!g_ascii_string_to_unsigned(g_strstrip(parts[1]), 10, 1, LARGEST, &value, NULL))
+    if (!g_ascii_string_to_unsigned(g_strstrip(parts[1]), 10, 1, LARGEST_SIZE, &value, NULL))
         return FAIL(error, "--grow %s: give %s as a whole number in digits, from 1 to 2^40", list,
                     parts[0]);
     if (g_strv_contains((const char *const *)names, parts[0]))

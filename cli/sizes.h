@@ -1,7 +1,7 @@
 /* Reads the values of --grow. */
 #pragma once
 
-#include "ir/forecast.h"
+#include "common/forecast.h"
 
 #include <glib.h>
 

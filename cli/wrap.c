@@ -1,7 +1,8 @@
 /* Hands the wrapper its commands. Signals keep their usual effect, as they do for a compiler. */
 #include "cli/wrap.h"
 
-#include "cli/obtain.h"
+#include "cli/console.h"
+#include "cli/installed.h"
 #include "wrapper/wrapper.h"
 
 bool wrap_try(char **arguments, int *status)

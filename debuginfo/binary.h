@@ -95,6 +95,9 @@ uint32_t binary_catalog_variable(Catalog *catalog, const Variable *variable);
 /* How many rows start at or before the address. */
 uint32_t binary_count_rows(const Binary *binary, uint64_t address);
 
+/* A capacity that is enough for any inlining. */
+enum { BINARY_MAX_PLACES = 256 };
+
 /* Fills `places`, innermost first, and returns how many there are: 0 for unknown code. */
 uint32_t binary_locate(const Binary *binary, uint64_t address, CodePlace *places,
                        uint32_t capacity);

@@ -1,5 +1,5 @@
-/* Packs and unpacks catalogs as GVariants. Strings stand once in a list, and are named by number.
- */
+/* Packs and unpacks catalogs as GVariants. Strings stand once in a list, and are named
+ * by number. */
 #include "debuginfo/catalog_pack.h"
 
 #include <string.h>

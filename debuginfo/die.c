@@ -4,8 +4,6 @@
 #include <string.h>
 
 /* Damaged info can refer to itself. */
-enum { MAX_ORIGINS = 8 };
-
 G_DEFINE_AUTO_CLEANUP_FREE_FUNC(Dwarf_Attribute, dwarf_dealloc_attribute, NULL)
 
 void die_free(Dwarf_Die die)

@@ -7,6 +7,9 @@
 #include "debuginfo/binary.h"
 #include "debuginfo/dwarf_compat.h"
 
+/* How many abstract origins and specifications are followed in a row. */
+enum { MAX_ORIGINS = 8 };
+
 typedef struct {
     Dwarf_Debug debug;
     Dwarf_Error error;

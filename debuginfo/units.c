@@ -8,7 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { MAX_NESTING = 200, MAX_ORIGINS = 8, LARGE_ARRAY_BYTES = 16 << 10 };
+enum { MAX_NESTING = 200, LARGE_ARRAY_BYTES = 16 << 10 };
 
 /* Before version 5, file numbers start at 1. */
 static void read_files(Reader *reader, Dwarf_Die unit)

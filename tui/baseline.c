@@ -42,7 +42,7 @@ void baseline_draw_columns(Pen *pen, const Scene *scene, const RankedPair *ranke
               !change_is_certain(change) ? ROLE_FAINT
               : change_is_growth(change) ? ROLE_WASTED
                                          : ROLE_USED,
-              CHANGE, phrase_growth(change).text);
+              CHANGE, phrase_percent_change(change).text);
 }
 
 static int32_t count_gone(const Comparison *comparison)

@@ -3,8 +3,6 @@
 
 #include "tui/code.h"
 
-#include <string.h>
-
 /* Bounds on the work for one screen. No more references than this can have 1% each. */
 enum { FARTHEST_LOOP = 300, MOST_REFERENCES = 100 };
 

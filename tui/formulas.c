@@ -23,7 +23,8 @@ static void append_formula(GString *text, const Scene *scene, const char *formul
     }
 }
 
-char *formulas_sizes(const Growth *growth, Sizes sizes)
+/* "N = 4000", "NI = 300, NJ = 200" */
+static char *list_sizes(const Growth *growth, Sizes sizes)
 {
     GString *text = g_string_new(NULL);
     for (uint32_t i = 0; i < growth->size_count; i++)
@@ -35,10 +36,10 @@ char *formulas_sizes(const Growth *growth, Sizes sizes)
 char *formulas_origin(const Report *report)
 {
     const Growth *growth = report->growth;
-    g_autofree char *target = formulas_sizes(growth, growth->target);
-    g_autofree char *largest = formulas_sizes(
-        growth,
-        growth->measured_count > 0 ? growth->measured[growth->measured_count - 1] : (Sizes){0});
+    g_autofree char *target = list_sizes(growth, growth->target);
+    g_autofree char *largest =
+        list_sizes(growth, growth->measured_count > 0 ? growth->measured[growth->measured_count - 1]
+                                                      : (Sizes){0});
     return g_strdup_printf("Predicted for %s, from %u sizes up to %s. Conflict misses are "
                            "estimated, as if lines fell into sets at random.",
                            target, growth->measured_count, largest);
@@ -60,7 +61,7 @@ char *formulas_distance(const Scene *scene, const Law *law, bool is_brief)
         const Departure *departure = &law->departures[i];
         const char *level = level_of_size(report, departure->cache_size);
         const Figure size = figure_bytes((double)departure->cache_size);
-        g_autofree char *sizes = formulas_sizes(report->growth, departure->from);
+        g_autofree char *sizes = list_sizes(report->growth, departure->from);
         g_string_append_printf(text, "; %s%s from %s", i == 0 ? "leaves " : "",
                                level ? level : size.text, sizes);
     }

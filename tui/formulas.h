@@ -1,19 +1,16 @@
-/* The words for a report of --grow. Each function returns text for the caller to free. */
+/* The words for a report of --grow. The caller frees the text and the arrays. */
 #pragma once
 
 #include "tui/scene.h"
 
-/* "N = 4000", "NI = 300, NJ = 200" */
-char *formulas_sizes(const Growth *growth, Sizes sizes);
-
 /* Sentences on what the report was predicted from. */
 char *formulas_origin(const Report *report);
 
-/* "distance ≈ 9N/8 lines; leaves L1 from N = 456", for the first cache only if it is to be brief.
- */
+/* "distance ≈ 9N/8 lines; leaves L1 from N = 456", for the first cache only if it is to
+ * be brief. */
 char *formulas_distance(const Scene *scene, const Law *law, bool is_brief);
 
-/* "7N³/8 reuses (56G), carried by the loop at line 21" */
+/* "reuses = 7N³/8, here 56G; carried by the loop at line 21" */
 char *formulas_reuses(const Scene *scene, const PairLaw *law);
 
 /* Whether the kind's distance grows, or is long as it is. */

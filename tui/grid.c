@@ -117,7 +117,7 @@ Cell *pane_put(Pane pane, int32_t x, int32_t y, gunichar glyph, Style style)
     return cell;
 }
 
-void pane_fill(Pane pane, gunichar glyph, Style style)
+static void pane_fill(Pane pane, gunichar glyph, Style style)
 {
     for (int32_t y = 0; y < pane.height; y++)
         for (int32_t x = 0; x < pane.width; x++)

@@ -1,8 +1,8 @@
 /* A plain grid of cells, on which all layout code draws. Nothing here knows a terminal.
  *
  * Drawing goes through a Pane, which clips it, and text through a Pen, which makes it harmless:
- * control characters become visible ones. Layout code always draws Unicode; ASCII is chosen last.
- */
+ * control characters become visible ones. Layout code always draws Unicode; ASCII is
+ * chosen last. */
 #pragma once
 
 #include "tui/theme.h"
@@ -55,7 +55,6 @@ bool pane_holds(Pane pane, int32_t x, int32_t y);
 Cell *pane_cell(Pane pane, int32_t x, int32_t y);
 /* Returns the cell, or NULL if the glyph does not fit. */
 Cell *pane_put(Pane pane, int32_t x, int32_t y, gunichar glyph, Style style);
-void pane_fill(Pane pane, gunichar glyph, Style style);
 
 /* Breaks the text at spaces. Returns the rows that it needs, whether or not the pane has them. */
 int32_t pane_paragraph(Pane pane, Style style, const char *text);

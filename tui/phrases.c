@@ -289,10 +289,10 @@ static void append_change(GString *text, const char *what, Change change)
     g_string_append_printf(text, "%s %s", what, figure_count(change.before).text);
     if (change.kind != CHANGE_NONE)
         g_string_append_printf(text, " → %s", figure_count(change.after).text);
-    g_string_append_printf(text, " (%s)", phrase_growth(change).text);
+    g_string_append_printf(text, " (%s)", phrase_percent_change(change).text);
 }
 
-Figure phrase_growth(Change change)
+Figure phrase_percent_change(Change change)
 {
     return change.kind == CHANGE_UNCERTAIN ? (Figure){"≈same"}
                                            : figure_change(change.before, change.after);

@@ -51,7 +51,7 @@ char *phrase_conflicts(const Scene *scene);
 char *phrase_no_long_reuse(const Scene *scene);
 
 /* "-94%", or "≈same" within the interval of an estimate. It needs no freeing. */
-Figure phrase_growth(Change change);
+Figure phrase_percent_change(Change change);
 
 /* "Opening: misses 2.1M → 130K (-94%), long reuses …" */
 char *phrase_change(const char *opening, const Comparison *comparison);

@@ -1,7 +1,6 @@
 /* The behaviour that several views share. */
 #include "tui/view.h"
 
-#include "tui/phrases.h"
 #include "tui/widgets.h"
 
 bool view_step_through_pairs(Scene *scene, int32_t distance, uint32_t count)

@@ -278,8 +278,8 @@ static void go_to(StreamView *view, Point point, int64_t direction)
     view->access = cover.end > 0 ? cover.first : direction > 0 ? UINT64_MAX : 0;
 }
 
-/* Goes to the next pixel that the action, or else `is_wanted`, stops at. Any will do without both.
- */
+/* Goes to the next pixel that the action, or else `is_wanted`, stops at. Any will do
+ * without both. */
 static bool seek(StreamView *view, int32_t direction, Action action, const bool *is_wanted)
 {
     const PixelMap *map = &view->map;

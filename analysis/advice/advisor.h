@@ -1,6 +1,6 @@
 /* What the rules share. Each rule is shown every clue that no rule has claimed yet, the worst
- * first. If it knows the cause, it claims all the clues that have the same one, and adds a piece.
- */
+ * first. If it knows the cause, it claims all the clues that have the same one, and adds
+ * a piece. */
 #pragma once
 
 #include "report/evidence.h"

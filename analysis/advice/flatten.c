@@ -4,8 +4,8 @@
 
 #include <string.h>
 
-/* The rows' own misses have the same cause if flattening would save this part of all the array's.
- */
+/* The rows' own misses have the same cause if flattening would save this part of all
+ * the array's. */
 #define SAVED_PART 0.2
 
 /* The length of the array's name in `a[i][j]`, `m->rows[i]` or a macro's `AT(i, j)`. */

@@ -19,8 +19,8 @@ static bool joins_tiling(const Advisor *advisor, const Clue *lead, const Clue *o
     return is_tileable(advisor, other) && has_same_carrier(advisor, lead, other);
 }
 
-/* How many rows or arrays the loop goes through side by side: each has a reference that fetches it.
- */
+/* How many rows or arrays the loop goes through side by side: each has a reference that
+ * fetches it. */
 static double count_streams(const Advisor *advisor, const Clue *clue)
 {
     const Report *report = advisor->report;

@@ -1,7 +1,8 @@
 /* Pours bands into the buckets of a timeline. */
 #include "engine/bands.h"
 
-#include <math.h>
+#include "engine/estimated.h"
+
 #include <string.h>
 
 enum { BUCKETS = 1 << 14 };
@@ -12,13 +13,6 @@ Band band_new(void)
     for (uint32_t place = 0; place < TIMELINE_LEADERS; place++)
         band.leaders[place].reference = EVENT_NO_ID;
     return band;
-}
-
-uint64_t deal_out(double *total, double amount)
-{
-    const double before = round(*total);
-    *total += amount;
-    return (uint64_t)(round(*total) - before);
 }
 
 static void fill_bucket(Bucket *bucket, const Band *band, uint64_t length, double *dealt)

@@ -1,5 +1,5 @@
-/* The access stream of an estimate: its first accesses in full, and the rest as a few long bands.
- */
+/* The access stream of an estimate: its first accesses in full, and the rest as a few
+ * long bands. */
 #pragma once
 
 #include "engine/locality.h"
@@ -16,7 +16,3 @@ Band band_new(void);
  * result for the first accesses. The bands are of equal length; without any, there is no stream. */
 void bands_fill_in(Locality *estimate, Memory *memory, const Locality *opening, const Band *bands,
                    uint32_t band_count, uint64_t accesses);
-
-/* Adds to a running total, and returns by how much that has grown in whole numbers. So no fraction
- * is lost. */
-uint64_t deal_out(double *total, double amount);

@@ -37,3 +37,10 @@ void estimated_add(Locality *locality, Memory *memory, EstimatedReuses reuses)
         add_to(&locality->conflicts, memory, pair | reuses.carrier, reuses.count, sum);
     }
 }
+
+uint64_t deal_out(double *total, double amount)
+{
+    const double before = round(*total);
+    *total += amount;
+    return (uint64_t)(round(*total) - before);
+}

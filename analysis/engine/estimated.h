@@ -13,3 +13,7 @@ typedef struct {
 
 /* It leaves the misses by object to the caller. */
 void estimated_add(Locality *locality, Memory *memory, EstimatedReuses reuses);
+
+/* Adds to a running total, and returns by how much that has grown in whole numbers. So no fraction
+ * is lost. */
+uint64_t deal_out(double *total, double amount);

@@ -14,6 +14,5 @@ typedef struct {
     Block block;
 } Resolved;
 
-/* Call it when the merger has no more to pass over, before the access has left any
- * trace in the merger, the cache or the line. */
+/* Call it when `to_next_witness` runs out, before the access changes the merger or the cache. */
 void examine(Merger *merger, const Cache *cache, const Resolved *resolved);

@@ -1,6 +1,6 @@
 /* What one thread has touched before the chunk at hand, and in which order. It gives the chunk's
- * first touches their distances, as in PARDA (Niu and others, 2012), and then takes its lines in.
- */
+ * first touches their distances, as in PARDA (Niu and others, 2012), and then takes its
+ * lines in. */
 #pragma once
 
 #include "engine/chunk.h"

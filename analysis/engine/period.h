@@ -49,7 +49,7 @@ typedef struct {
 } Period;
 
 /* Returns the period that begins with the walks' first accesses, out of `known` or in place of one
- * of those. No line that a period touches is evicted before it ends. Lines have at most 64 bytes.
- */
+ * of those. No line that a period touches is evicted before it ends. Lines have at most
+ * 64 bytes. */
 const Period *period_find(Period *known, uint32_t known_count, Geometry geometry, const Walk *walks,
                           uint32_t walk_count);

@@ -2,8 +2,8 @@
  *
  * The caller's thread opens a chunk, fills it and closes it, one at a time. If a helper is free,
  * the chunk's accesses are stored for it. If not, the caller digests them as they come, which saves
- * the copy. Whichever thread is free then delivers the digested chunks, in order and one at a time.
- */
+ * the copy. Whichever thread is free then delivers the digested chunks, in order and one at
+ * a time. */
 #pragma once
 
 #include "engine/digest.h"

@@ -2,8 +2,8 @@
  *
  * A stay is over once its line is as far away as the cache is large, because the next access will
  * be long. So only about a cache's worth of stays is open. Those that outlast their chunk
- * live in a pool that is swept now and then, which keeps the byte masks out of the table of lines.
- */
+ * live in a pool that is swept now and then, which keeps the byte masks out of the table
+ * of lines. */
 #pragma once
 
 #include "engine/lines.h"

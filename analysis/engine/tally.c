@@ -18,9 +18,8 @@ static void grow(Tally *tally, Memory *memory)
 {
     Tally larger = {.capacity = tally->capacity ? 2 * tally->capacity : FIRST_CAPACITY};
     larger.cells = memory_zeroed(memory, larger.capacity, sizeof *larger.cells);
-    for (size_t slot = 0; slot < tally->capacity; slot++)
-        if (tally->cells[slot].count != 0)
-            place(&larger, tally->cells[slot]);
+    FOR_EACH_CELL (cell, tally)
+        place(&larger, *cell);
     free(tally->cells);
     *tally = larger;
 }

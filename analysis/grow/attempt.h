@@ -16,8 +16,8 @@ typedef struct {
 /* "N=64", "NI=16,NJ=24". The caller frees it. */
 char *subject_name_sizes(const Subject *subject, Sizes sizes);
 
-/* The user's compiler flags, with the macros defined as `values` have them. The caller frees them.
- */
+/* The user's compiler flags, with the macros defined as `values` have them. The caller
+ * frees them. */
 GPtrArray *subject_flags(const Subject *subject, char *const *values);
 
 typedef struct {

@@ -12,7 +12,8 @@ Sizes design_point(const Design *design, Powers nodes)
 static bool gives(const Formula *formula, Sizes sizes, int64_t value)
 {
     Fraction rest = fraction_whole(value);
-    for (const Term *term = formula->terms; term < formula->terms + formula->term_count; term++) {
+    for (const FormulaTerm *term = formula->terms; term < formula->terms + formula->term_count;
+         term++) {
         Fraction product = term->exact;
         for (uint32_t i = 0; i < MOST_SIZES; i++)
             for (uint32_t power = 0; power < term->powers.of[i]; power++)

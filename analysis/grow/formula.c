@@ -13,7 +13,7 @@ uint32_t powers_degree(Powers powers)
     return degree;
 }
 
-long double term_at(const Term *term, Sizes sizes)
+long double term_at(const FormulaTerm *term, Sizes sizes)
 {
     long double value =
         term->logarithm == NO_LOGARITHM ? 1 : log2l((long double)sizes.of[term->logarithm]);
@@ -32,16 +32,16 @@ void formula_clear(Formula *formula)
 /* The fastest growing term comes first. */
 static int compare_terms(const void *left, const void *right)
 {
-    const Term *a = left;
-    const Term *b = right;
+    const FormulaTerm *a = left;
+    const FormulaTerm *b = right;
     int order = (int)powers_degree(b->powers) - (int)powers_degree(a->powers);
     order = order ? order : b->logarithm - a->logarithm;
     return order ? order : memcmp(&b->powers, &a->powers, sizeof a->powers);
 }
 
-void formula_add(Formula *formula, Term term)
+void formula_add(Formula *formula, FormulaTerm term)
 {
-    formula->terms = g_renew(Term, formula->terms, formula->term_count + 1);
+    formula->terms = g_renew(FormulaTerm, formula->terms, formula->term_count + 1);
     formula->terms[formula->term_count++] = term;
     qsort(formula->terms, formula->term_count, sizeof term, compare_terms);
 }
@@ -79,7 +79,7 @@ static void append_rough(GString *text, double number)
 }
 
 /* Without its sign and its denominator. */
-static void append_term(GString *text, const Term *term, bool is_exact, char *const *names)
+static void append_term(GString *text, const FormulaTerm *term, bool is_exact, char *const *names)
 {
     g_autoptr(GString) product = g_string_new(NULL);
     if (is_exact)
@@ -101,9 +101,9 @@ static void append_term(GString *text, const Term *term, bool is_exact, char *co
 char *formula_text(const Formula *formula, char *const *names)
 {
     const bool is_exact = formula->term_count > 0 && formula->terms->exact.denominator != 0;
-    const Term *const end = formula->terms + formula->term_count;
+    const FormulaTerm *const end = formula->terms + formula->term_count;
     GString *text = g_string_new(formula->term_count > 0 ? "" : "0");
-    for (const Term *first = formula->terms, *after = first; first < end; first = after) {
+    for (const FormulaTerm *first = formula->terms, *after = first; first < end; first = after) {
         const Wide denominator = is_exact ? first->exact.denominator : 1;
         for (after++; after < end && denominator > 1 && after->exact.denominator == denominator;)
             after++;
@@ -112,7 +112,7 @@ char *formula_text(const Formula *formula, char *const *names)
                               : is_negative  ? " - "
                                              : " + ");
         g_string_append(text, after > first + 1 ? "(" : "");
-        for (const Term *term = first; term < after; term++) {
+        for (const FormulaTerm *term = first; term < after; term++) {
             if (term > first)
                 g_string_append(text, (term->coefficient < 0) == is_negative ? " + " : " - ");
             append_term(text, term, is_exact, names);

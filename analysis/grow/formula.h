@@ -1,8 +1,8 @@
 /* A figure as a function of the sizes: a sum of terms. */
 #pragma once
 
+#include "common/forecast.h"
 #include "grow/fraction.h"
-#include "ir/forecast.h"
 
 #include <glib.h>
 
@@ -19,10 +19,10 @@ typedef struct {
     int32_t logarithm; /* the size whose log2 is a further factor, or NO_LOGARITHM */
     long double coefficient;
     Fraction exact; /* the same if it was interpolated, and else invalid */
-} Term;
+} FormulaTerm;
 
 /* Without the coefficient. */
-long double term_at(const Term *term, Sizes sizes);
+long double term_at(const FormulaTerm *term, Sizes sizes);
 
 typedef enum {
     FIT_NONE,        /* no formula was found, and it has no terms */
@@ -33,14 +33,14 @@ typedef enum {
 typedef struct {
     Fit fit;
     double error; /* at that size, as a part of the value */
-    Term *terms;
+    FormulaTerm *terms;
     uint32_t term_count;
 } Formula;
 
 void formula_clear(Formula *formula);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Formula, formula_clear)
 
-void formula_add(Formula *formula, Term term);
+void formula_add(Formula *formula, FormulaTerm term);
 long double formula_at(const Formula *formula, Sizes sizes);
 uint32_t formula_degree(const Formula *formula);
 

@@ -3,16 +3,15 @@
 
 #include "debuginfo/failure.h"
 #include "grow/input.h"
+#include "grow/laws.h"
 #include "grow/macros.h"
 #include "grow/plan.h"
-#include "grow/statements.h"
 #include "ir/program.h"
 
 #include <math.h>
 
 /* Other sizes are tried if more than this part of the long reuses has no exact count. */
 #define MOST_DOUBT 0.05
-#define MOST_ACCESSES 0x1p53
 enum { STEP_FACTOR = 4, LARGEST_STEP = 128 };
 
 /* A design, and what has come of it. */
@@ -30,7 +29,7 @@ struct GrowAnalysis {
     Miniature miniature;
     Locality locality;
     GStringChunk *strings;
-    GArray *statements;
+    GArray *laws;
     GArray *unanalysed;
     GPtrArray *warnings;
     Forecast forecast;
@@ -99,7 +98,7 @@ static bool check_magnitude(const GrowAnalysis *analysis, GError **error)
         accesses += kind->label.use == KEY_ACCESSES ? kind->target_count : 0;
         parts += kind_is_reuses(kind) || kind->label.use == KEY_COLD ? kind->target_count : 0;
     }
-    return fmax(accesses, parts) < MOST_ACCESSES ||
+    return fmax(accesses, parts) < (double)FINDINGS_MAX_COUNT ||
            FAIL(error, "the program would make more than 2^53 accesses, the most that a report can "
                        "hold; try a smaller size");
 }
@@ -140,14 +139,13 @@ static bool conclude(GrowAnalysis *analysis, GError **error)
     if (!predict_locality(&analysis->locality, analysis->study.kinds, &analysis->miniature,
                           request->program.question.geometry))
         return FAIL(error, "out of memory while predicting");
-    analysis->statements = statements_new(&analysis->subject, design, analysis->study.kinds,
-                                          &analysis->miniature, analysis->strings);
+    analysis->laws = laws_new(&analysis->subject, design, analysis->study.kinds,
+                              &analysis->miniature, analysis->strings);
     list_doubts(analysis);
-    analysis->forecast =
-        (Forecast){request->names,           design->size_count,
-                   design->target,           design->points,
-                   design->point_count,      (const ForecastKind *)analysis->statements->data,
-                   analysis->statements->len};
+    analysis->forecast = (Forecast){request->names,      design->size_count,
+                                    design->target,      design->points,
+                                    design->point_count, (const ForecastKind *)analysis->laws->data,
+                                    analysis->laws->len};
     const Findings *small = analysis->attempt->findings;
     analysis->findings =
         (Findings){.catalog = small->catalog,
@@ -202,7 +200,7 @@ void grow_free(GrowAnalysis *analysis)
         return;
     shared_input_close(&analysis->input);
     g_clear_pointer(&analysis->study.kinds, g_array_unref);
-    g_clear_pointer(&analysis->statements, g_array_unref);
+    g_clear_pointer(&analysis->laws, g_array_unref);
     miniature_clear(&analysis->miniature);
     attempt_free(analysis->attempt);
     locality_clear(&analysis->locality);

@@ -1,7 +1,7 @@
 /* Standard input, as a file that several runs can each read from its start. */
 #pragma once
 
-#include "ir/monitor.h"
+#include "common/monitor.h"
 
 #include <glib.h>
 

@@ -69,8 +69,8 @@ Formula fit_interpolate(const Design *design, const int64_t *values)
             break;
         }
         if (numbers[i].numerator != 0 && (!is_constant || powers_degree(design->basis[i]) == 0))
-            formula_add(&formula, (Term){design->basis[i], NO_LOGARITHM, fraction_value(numbers[i]),
-                                         numbers[i]});
+            formula_add(&formula, (FormulaTerm){design->basis[i], NO_LOGARITHM,
+                                                fraction_value(numbers[i]), numbers[i]});
     }
     return formula;
 }

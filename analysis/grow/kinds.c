@@ -21,7 +21,7 @@ typedef struct {
 } Fitter;
 
 /* Stands for both parts at a point where they cannot be told apart. */
-static const Row blurred;
+static const CensusRow blurred;
 
 static void kind_clear(void *data)
 {
@@ -31,7 +31,7 @@ static void kind_clear(void *data)
         formula_clear(&kind->quantiles[i]);
 }
 
-static Formula fit_count(const Fitter *fitter, const Rows *rows)
+static Formula fit_count(const Fitter *fitter, const CensusRows *rows)
 {
     int64_t values[MOST_POINTS];
     const bool may_be_unknown = fitter->label.use >= KEY_STRIDE && fitter->label.use < KEY_FIRST;
@@ -42,10 +42,10 @@ static Formula fit_count(const Fitter *fitter, const Rows *rows)
     return fit_values(fitter->design, values, COUNT_TOLERANCE);
 }
 
-static void find_quantiles(Rows rows, int64_t (*values)[MOST_POINTS], uint32_t point)
+static void find_quantiles(CensusRows rows, int64_t (*values)[MOST_POINTS], uint32_t point)
 {
     const int64_t count = rows_count(rows);
-    const Row *row = rows.first;
+    const CensusRow *row = rows.first;
     int64_t passed = 0;
     for (int64_t i = 0; i < QUANTILES; i++) {
         for (; count > 0 && passed + row->count <= (count - 1) * i / (QUANTILES - 1); row++)
@@ -89,7 +89,7 @@ static void extrapolate(Kind *kind, Sizes target)
 static Formula copy_of(const Formula *formula)
 {
     return (Formula){formula->fit, formula->error,
-                     g_memdup2(formula->terms, formula->term_count * sizeof(Term)),
+                     g_memdup2(formula->terms, formula->term_count * sizeof(FormulaTerm)),
                      formula->term_count};
 }
 
@@ -113,7 +113,7 @@ static void steady_quantiles(const Design *design, int64_t (*values)[MOST_POINTS
     }
 }
 
-static void fit_distances(const Design *design, const Rows *rows, Kind *kind)
+static void fit_distances(const Design *design, const CensusRows *rows, Kind *kind)
 {
     int64_t values[QUANTILES][MOST_POINTS] = {0};
     for (uint32_t point = 0; point < design->point_count; point++)
@@ -133,29 +133,29 @@ static void fit_distances(const Design *design, const Rows *rows, Kind *kind)
         extrapolate(kind, design->target);
 }
 
-static double gap_before(const Row *row)
+static double gap_before(const CensusRow *row)
 {
     return (double)(row->distance + 1) / (double)(row[-1].distance + 1);
 }
 
 /* The row after the widest gap below that width, or NULL if none is wide. */
-static const Row *find_widest_gap(Rows rows, double below)
+static const CensusRow *find_widest_gap(CensusRows rows, double below)
 {
-    const Row *best = NULL;
-    for (const Row *row = rows.first + 1; row < rows.end; row++)
+    const CensusRow *best = NULL;
+    for (const CensusRow *row = rows.first + 1; row < rows.end; row++)
         if (gap_before(row) >= (best ? gap_before(best) : WIDE_GAP) && gap_before(row) < below)
             best = row;
     return best;
 }
 
 /* The row after the gap that parts the reuses most nearly in these odds, or NULL. */
-static const Row *find_like_gap(Rows rows, double odds)
+static const CensusRow *find_like_gap(CensusRows rows, double odds)
 {
     const double all = (double)rows_count(rows);
-    const Row *best = NULL;
+    const CensusRow *best = NULL;
     double least = INFINITY;
     double below = 0;
-    for (const Row *row = rows.first; row && row + 1 < rows.end; row++) {
+    for (const CensusRow *row = rows.first; row && row + 1 < rows.end; row++) {
         below += (double)row->count;
         const double off = fabs(log(below / (all - below) / odds));
         if (gap_before(row + 1) >= NARROW_GAP && off < least) {
@@ -167,17 +167,17 @@ static const Row *find_like_gap(Rows rows, double odds)
 }
 
 /* Returns how well the count of the smaller part then fits. */
-static Fit split_at(const Fitter *fitter, const Rows *rows, const Row *gap, Rows *lower,
-                    Rows *upper)
+static Fit split_at(const Fitter *fitter, const CensusRows *rows, const CensusRow *gap,
+                    CensusRows *lower, CensusRows *upper)
 {
     const uint32_t last = fitter->design->point_count - 1;
-    const double odds = (double)rows_count((Rows){rows[last].first, gap}) /
-                        (double)rows_count((Rows){gap, rows[last].end});
+    const double odds = (double)rows_count((CensusRows){rows[last].first, gap}) /
+                        (double)rows_count((CensusRows){gap, rows[last].end});
     uint32_t unclear = 0;
     for (uint32_t i = 0; i <= last; i++) {
-        const Row *cut = i == last ? gap : find_like_gap(rows[i], odds);
-        lower[i] = cut ? (Rows){rows[i].first, cut} : (Rows){&blurred, &blurred};
-        upper[i] = cut ? (Rows){cut, rows[i].end} : lower[i];
+        const CensusRow *cut = i == last ? gap : find_like_gap(rows[i], odds);
+        lower[i] = cut ? (CensusRows){rows[i].first, cut} : (CensusRows){&blurred, &blurred};
+        upper[i] = cut ? (CensusRows){cut, rows[i].end} : lower[i];
         unclear += !cut;
     }
     g_auto(Formula) few = fit_count(fitter, odds < 1 ? lower : upper);
@@ -186,23 +186,24 @@ static Fit split_at(const Fitter *fitter, const Rows *rows, const Row *gap, Rows
 
 /* A few stragglers among spread distances leave gaps too, but by chance. They are split off only if
  * that costs no exactness, or if they are the longest, which may outgrow the rest. */
-static bool split(const Fitter *fitter, const Rows *rows, Rows *lower, Rows *upper)
+static bool split(const Fitter *fitter, const CensusRows *rows, CensusRows *lower,
+                  CensusRows *upper)
 {
-    const Rows last = rows[fitter->design->point_count - 1];
-    const Row *gap = find_widest_gap(last, INFINITY);
+    const CensusRows last = rows[fitter->design->point_count - 1];
+    const CensusRow *gap = find_widest_gap(last, INFINITY);
     for (uint32_t tries = 0; gap && tries < TRIED_GAPS;
          tries++, gap = find_widest_gap(last, gap_before(gap))) {
-        const bool is_tail = 2 * rows_count((Rows){gap, last.end}) < rows_count(last);
+        const bool is_tail = 2 * rows_count((CensusRows){gap, last.end}) < rows_count(last);
         if (split_at(fitter, rows, gap, lower, upper) >= (is_tail ? FIT_APPROXIMATE : FIT_EXACT))
             return true;
     }
     return false;
 }
 
-static void add_kinds(const Fitter *fitter, const Rows *rows, uint32_t splits)
+static void add_kinds(const Fitter *fitter, const CensusRows *rows, uint32_t splits)
 {
-    Rows lower[MOST_POINTS] = {0};
-    Rows upper[MOST_POINTS] = {0};
+    CensusRows lower[MOST_POINTS] = {0};
+    CensusRows upper[MOST_POINTS] = {0};
     const Design *design = fitter->design;
     if (splits < MOST_SPLITS && split(fitter, rows, lower, upper)) {
         add_kinds(fitter, lower, splits + 1);
@@ -226,10 +227,10 @@ GArray *kinds_fit(const Design *design, const GPtrArray *tables)
     Fitter fitter = {.design = design, .kinds = g_array_new(FALSE, FALSE, sizeof(Kind))};
     g_array_set_clear_func(fitter.kinds, kind_clear);
     for (uint32_t i = 0; i < last->len; i++) {
-        Rows rows[MOST_POINTS] = {0};
-        if (label_compare(&fitter.label, &g_array_index(last, Row, i).label) == 0)
+        CensusRows rows[MOST_POINTS] = {0};
+        if (label_compare(&fitter.label, &g_array_index(last, CensusRow, i).label) == 0)
             continue;
-        fitter.label = g_array_index(last, Row, i).label;
+        fitter.label = g_array_index(last, CensusRow, i).label;
         for (uint32_t point = 0; point < design->point_count; point++)
             rows[point] = table_find(tables->pdata[point], fitter.label);
         add_kinds(&fitter, rows, 0);

@@ -10,7 +10,7 @@ enum {
     SMALLEST_SIZE = 4,
     /* Accesses at the largest size: those that are aimed at, and the most for a second try. */
     USUAL_ACCESSES = 20000000,
-    MOST_ACCESSES = 300000000,
+    RETRY_ACCESSES = 300000000,
     DOUBLINGS = 4,
 };
 
@@ -25,7 +25,7 @@ static double scale_of(const Subject *subject, Sizes sizes)
 }
 
 /* How fast the row's reference grows with the scale. */
-static double exponent_of(const Pilot *pilot, const Row *row)
+static double exponent_of(const Pilot *pilot, const CensusRow *row)
 {
     const double before = (double)rows_count(table_find(pilot->tables[0], row->label));
     return before > 0 ? fmax(0, log((double)row->count / before) /
@@ -34,8 +34,8 @@ static double exponent_of(const Pilot *pilot, const Row *row)
 }
 
 #define FOR_EACH_FIGURE(row, table, figure)                                                        \
-    for (const Row *row = (const Row *)(table)->data;                                              \
-         row && row < (const Row *)(table)->data + (table)->len; row++)                            \
+    for (const CensusRow *row = (const CensusRow *)(table)->data;                                  \
+         row && row < (const CensusRow *)(table)->data + (table)->len; row++)                      \
         if (row->label.use == (figure))
 
 static double guess_accesses(const Pilot *pilot, double scale)
@@ -139,7 +139,7 @@ bool plan_nodes(const Subject *subject, const Pilot *pilot, int64_t step, Design
     const double top =
         fmax(scale_of(subject, design->points[0]),
              scale_of(subject, design->nodes[step == PLAN_DOUBLING ? 0 : pilot->most_degree]));
-    return top < 1 && guess_accesses(pilot, top) <= MOST_ACCESSES;
+    return top < 1 && guess_accesses(pilot, top) <= RETRY_ACCESSES;
 }
 
 GPtrArray *plan_tables(const Design *design, const Trials *trials)

@@ -20,12 +20,12 @@ typedef struct {
 
 bool plan_pilot(const Subject *subject, Trials *trials, Pilot *pilot, GError **error);
 
-/* The nodes lie evenly, and a multiple of `step` apart; with PLAN_DOUBLING they are powers of two.
- */
+/* The nodes lie evenly, and a multiple of `step` apart; with PLAN_DOUBLING they are powers
+ * of two. */
 enum { PLAN_DOUBLING = 0 };
 
-/* Sets up the nodes, and the last point as the only one. Returns false if it would take too long.
- */
+/* Sets up the nodes, and the last point as the only one. Returns false if it would take
+ * too long. */
 bool plan_nodes(const Subject *subject, const Pilot *pilot, int64_t step, Design *design);
 
 /* Completes the design, and measures its points. */

@@ -1,7 +1,6 @@
 /* Deals each kind's reuses out over its quantiles, and scales the miniature's evidence. */
 #include "grow/predict.h"
 
-#include "engine/bands.h"
 #include "engine/estimated.h"
 
 #include <math.h>

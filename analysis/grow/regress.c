@@ -2,15 +2,14 @@
 #include "grow/fit.h"
 
 #include <math.h>
-#include <string.h>
 
 enum { MOST_TERMS = 3, MOST_CANDIDATES = 2 * MOST_POINTS };
 
 /* A further term, and a logarithm, must make the errors this many times smaller. */
 #define TERM_PRICE 3.0
 #define LOGARITHM_PRICE 2.5
-/* So must a formula that grows faster beyond the points than among them, by this in the exponent.
- */
+/* So must a formula that grows faster beyond the points than among them, by this in
+ * the exponent. */
 #define SURGE_PRICE 6.0
 #define SURGE 0.15
 /* Errors below this part are taken for chance. */
@@ -20,7 +19,7 @@ enum { MOST_TERMS = 3, MOST_CANDIDATES = 2 * MOST_POINTS };
 
 typedef struct {
     const Design *design;
-    Term candidates[MOST_CANDIDATES];
+    FormulaTerm candidates[MOST_CANDIDATES];
     uint32_t candidate_count;
     /* A row for each point that has a value, divided by about that value: */
     double columns[MOST_CANDIDATES][MOST_POINTS];
@@ -135,7 +134,7 @@ static void consider(const Regression *regression, Choice choice, Choice *best)
         squares += pow(error_in(regression, &choice, row), 2);
     choice.cost = sqrt(squares / fmax(1, rows - choice.count)) + regression->noise;
     for (uint32_t i = 0; i < choice.count; i++) {
-        const Term *term = &regression->candidates[choice.terms[i]];
+        const FormulaTerm *term = &regression->candidates[choice.terms[i]];
         choice.cost *= TERM_PRICE * (term->logarithm == NO_LOGARITHM ? 1 : LOGARITHM_PRICE) *
                        (1 + 0.01 * powers_degree(term->powers));
     }
@@ -175,9 +174,9 @@ static void list_candidates(Regression *regression)
                 (largest == NO_LOGARITHM || design->target.of[size] > design->target.of[largest]))
                 largest = size;
         regression->candidates[regression->candidate_count++] =
-            (Term){.powers = powers, .logarithm = NO_LOGARITHM};
+            (FormulaTerm){.powers = powers, .logarithm = NO_LOGARITHM};
         regression->candidates[regression->candidate_count++] =
-            (Term){.powers = powers, .logarithm = largest};
+            (FormulaTerm){.powers = powers, .logarithm = largest};
     }
 }
 
@@ -209,7 +208,7 @@ Formula fit_regress(const Design *design, const int64_t *values, double toleranc
         !solve(regression, &choice, regression->rows))
         return (Formula){0};
     for (uint32_t i = 0; i < choice.count; i++) {
-        Term term = regression->candidates[choice.terms[i]];
+        FormulaTerm term = regression->candidates[choice.terms[i]];
         term.coefficient = choice.coefficients[i];
         if (term.coefficient != 0)
             formula_add(&formula, term);

@@ -42,8 +42,8 @@ int label_compare(const void *left, const void *right)
 
 static int compare_rows(const void *left, const void *right)
 {
-    const Row *a = left;
-    const Row *b = right;
+    const CensusRow *a = left;
+    const CensusRow *b = right;
     const int order = label_compare(&a->label, &b->label);
     return order ? order : (a->distance > b->distance) - (a->distance < b->distance);
 }
@@ -51,7 +51,7 @@ static int compare_rows(const void *left, const void *right)
 static void add_figure(GArray *table, Key figure, Key reference, int64_t value)
 {
     if (value != 0)
-        g_array_append_val(table, ((Row){{figure, reference, KEY_NONE}, 0, value}));
+        g_array_append_val(table, ((CensusRow){{figure, reference, KEY_NONE}, 0, value}));
 }
 
 /* Finds a value that more than half have, if there is one. */
@@ -91,21 +91,21 @@ static void add_reuses(GArray *table, const Findings *findings, const Key *keys)
             (Label){keys[key.first], keys[key.second], key_of_scope(findings->catalog, key.third)};
     }
     FOR_EACH_CELL (cell, &census->distances)
-        g_array_append_val(
-            table, ((Row){labels[cell->key >> 32], (uint32_t)cell->key, (int64_t)cell->count}));
+        g_array_append_val(table, ((CensusRow){labels[cell->key >> 32], (uint32_t)cell->key,
+                                               (int64_t)cell->count}));
     FOR_EACH_CELL (cell, &locality->reuses) {
         const TallyKey key = tally_split_key(cell->key);
         if (key.third == 0)
-            g_array_append_val(
-                table,
-                ((Row){{keys[key.first], keys[key.second], KEY_NONE}, 0, (int64_t)cell->count}));
+            g_array_append_val(table, ((CensusRow){{keys[key.first], keys[key.second], KEY_NONE},
+                                                   0,
+                                                   (int64_t)cell->count}));
     }
 }
 
 GArray *table_new(const Findings *findings)
 {
     const Locality *locality = findings->locality;
-    GArray *table = g_array_new(FALSE, FALSE, sizeof(Row));
+    GArray *table = g_array_new(FALSE, FALSE, sizeof(CensusRow));
     g_autofree Key *keys = g_new(Key, locality->reference_count + 1);
     for (uint32_t id = 0; id < locality->reference_count; id++) {
         keys[id] = key_of_reference(findings->catalog, id);
@@ -125,7 +125,7 @@ static uint32_t count_before(const GArray *table, Label label, int order)
     uint32_t low = 0;
     for (uint32_t high = table->len; low < high;) {
         const uint32_t middle = (low + high) / 2;
-        if (label_compare(&g_array_index(table, Row, middle).label, &label) < order)
+        if (label_compare(&g_array_index(table, CensusRow, middle).label, &label) < order)
             low = middle + 1;
         else
             high = middle;
@@ -133,17 +133,18 @@ static uint32_t count_before(const GArray *table, Label label, int order)
     return low;
 }
 
-Rows table_find(const GArray *table, Label label)
+CensusRows table_find(const GArray *table, Label label)
 {
-    const Row *rows = (const Row *)table->data;
-    return rows ? (Rows){rows + count_before(table, label, 0), rows + count_before(table, label, 1)}
-                : (Rows){0};
+    const CensusRow *rows = (const CensusRow *)table->data;
+    return rows ? (CensusRows){rows + count_before(table, label, 0),
+                               rows + count_before(table, label, 1)}
+                : (CensusRows){0};
 }
 
-int64_t rows_count(Rows rows)
+int64_t rows_count(CensusRows rows)
 {
     int64_t count = 0;
-    for (const Row *row = rows.first; row < rows.end; row++)
+    for (const CensusRow *row = rows.first; row < rows.end; row++)
         count += row->count;
     return count;
 }

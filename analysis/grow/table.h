@@ -1,7 +1,7 @@
 /* What one analysis has counted, under keys that are the same at every size. */
 #pragma once
 
-#include "ir/findings.h"
+#include "common/findings.h"
 
 /* References and scopes have keys from KEY_FIRST on. */
 typedef uint64_t Key;
@@ -31,15 +31,15 @@ typedef struct {
     Label label;
     int64_t distance;
     int64_t count;
-} Row;
+} CensusRow;
 
-/* Rows, by label and then distance. The findings must have a census. */
+/* CensusRows, by label and then distance. The findings must have a census. */
 GArray *table_new(const Findings *findings);
 
-/* Rows that follow each other. */
+/* CensusRows that follow each other. */
 typedef struct {
-    const Row *first, *end;
-} Rows;
+    const CensusRow *first, *end;
+} CensusRows;
 
-Rows table_find(const GArray *table, Label label);
-int64_t rows_count(Rows rows);
+CensusRows table_find(const GArray *table, Label label);
+int64_t rows_count(CensusRows rows);

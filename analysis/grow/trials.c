@@ -5,7 +5,6 @@
 
 #include <errno.h>
 #include <stdio.h>
-#include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
@@ -88,10 +87,10 @@ static GVariant *take_census(const Subject *subject, Sizes sizes)
     g_autoptr(GError) error = NULL;
     g_autoptr(Attempt) attempt = attempt_new(subject, sizes, question, &recorder.monitor, &error);
     g_autoptr(GArray) table =
-        attempt ? table_new(attempt->findings) : g_array_new(FALSE, FALSE, sizeof(Row));
-    return g_variant_new(
-        ANSWER_FORMAT, error ? error->message : "", messages->str,
-        g_variant_new_fixed_array(G_VARIANT_TYPE_BYTE, table->data, table->len * sizeof(Row), 1));
+        attempt ? table_new(attempt->findings) : g_array_new(FALSE, FALSE, sizeof(CensusRow));
+    return g_variant_new(ANSWER_FORMAT, error ? error->message : "", messages->str,
+                         g_variant_new_fixed_array(G_VARIANT_TYPE_BYTE, table->data,
+                                                   table->len * sizeof(CensusRow), 1));
 }
 
 static bool start(const Subject *subject, Worker *worker, GError **error)
@@ -131,9 +130,9 @@ static bool collect(Trials *trials, const Worker *worker, int status, GError **e
     g_variant_get(answer, ANSWER_FORMAT, &fault, &trials->messages, &rows);
     if (*fault)
         return FAIL(error, "at %s, %s", name, fault);
-    GArray *table = g_array_new(FALSE, FALSE, sizeof(Row));
+    GArray *table = g_array_new(FALSE, FALSE, sizeof(CensusRow));
     g_array_append_vals(table, g_variant_get_data(rows),
-                        (guint)(g_variant_get_size(rows) / sizeof(Row)));
+                        (guint)(g_variant_get_size(rows) / sizeof(CensusRow)));
     g_hash_table_insert(trials->tables, g_steal_pointer(&name), table);
     g_clear_pointer(&trials->messages, g_free);
     return true;

@@ -142,6 +142,12 @@ static void add_code_flags(ClangTask *task, const Clang *clang)
         add(task, "-U__OPTIMIZE__", NULL);
 }
 
+/* Clang would take a name with a leading @ for a file of options. */
+static char *as_argument(const char *source)
+{
+    return g_strconcat(*source == '@' ? "./" : "", source, NULL);
+}
+
 ClangTask *clang_to_bitcode(const Clang *clang, const char *source, const char *bitcode)
 {
     ClangTask *task = new_task(clang, g_strdup_printf("cannot compile %s", source));
@@ -149,7 +155,7 @@ ClangTask *clang_to_bitcode(const Clang *clang, const char *source, const char *
     /* The C library's headers must not turn its functions into code of the user's. */
     add(task, "-D__NO_INLINE__=1", "-D__NO_CTYPE=1", "-U_FORTIFY_SOURCE", NULL);
     add(task, LLVM_MACRO_POSITION_FLAGS NULL);
-    g_autofree char *input = g_strconcat(*source == '@' ? "./" : "", source, NULL);
+    g_autofree char *input = as_argument(source);
     add(task, "-Xclang", "-disable-llvm-passes", "-fno-discard-value-names", "-Wno-override-module",
         "-emit-llvm", "-c", input, "-o", bitcode, NULL);
     return task;
@@ -159,7 +165,7 @@ ClangTask *clang_to_preprocessed(const Clang *clang, const char *source, const c
 {
     ClangTask *task = new_task(clang, g_strdup_printf("cannot preprocess %s", source));
     add_code_flags(task, clang);
-    g_autofree char *input = g_strconcat(*source == '@' ? "./" : "", source, NULL);
+    g_autofree char *input = as_argument(source);
     add(task, "-w", "-E", "-dD", input, "-o", output, NULL);
     return task;
 }

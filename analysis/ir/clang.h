@@ -1,8 +1,8 @@
 /* Drives the clang that matches this build's LLVM, without a shell. */
 #pragma once
 
-#include "ir/monitor.h"
-#include "ir/workspace.h"
+#include "common/monitor.h"
+#include "common/workspace.h"
 
 #include <stdint.h>
 

@@ -2,7 +2,7 @@
  * again with a UTF-8 copy that stands in for that file, under the file's own name. */
 #pragma once
 
-#include "ir/workspace.h"
+#include "common/workspace.h"
 
 #include <stdbool.h>
 

@@ -4,4 +4,4 @@ add_library(report STATIC
     compose_pairs.c compose_reach.c compose_stream.c distances.c figures.c growth_json.c
     json.c json_text.c load.c
     match.c packing.c report.c save.c scope_json.c sources.c writing.c)
-target_link_libraries(report PUBLIC debuginfo engine PkgConfig::CJSON m PRIVATE ZLIB::ZLIB)
+target_link_libraries(report PUBLIC common PkgConfig::CJSON m PRIVATE ZLIB::ZLIB)

@@ -4,7 +4,6 @@
 
 #include "debuginfo/originals.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 uint32_t composer_file(Composer *composer, const char *path)
@@ -45,9 +44,8 @@ static int compare_cells(const void *left, const void *right)
 GArray *composer_sort(const Tally *tally)
 {
     GArray *cells = g_array_sized_new(FALSE, FALSE, sizeof(TallyCell), (uint32_t)tally->used);
-    for (size_t slot = 0; slot < tally->capacity; slot++)
-        if (tally->cells[slot].count > 0)
-            g_array_append_val(cells, tally->cells[slot]);
+    FOR_EACH_CELL (cell, tally)
+        g_array_append_vals(cells, cell, 1);
     g_array_sort(cells, compare_cells);
     return cells;
 }

@@ -1,7 +1,7 @@
 /* Composes a report from an analysis's findings, reading the source files that they refer to. */
 #pragma once
 
-#include "ir/findings.h"
+#include "common/findings.h"
 #include "report/report.h"
 
 /* `function` is what --function chose, or NULL. The report has no cache levels yet. */

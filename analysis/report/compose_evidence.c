@@ -3,7 +3,6 @@
 #include "report/composer.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 /* The first pairs are told what goes on meanwhile, even if they are not drawn. */
 enum { FIRST_PAIRS = 20, MOST_FILLERS = 4, MOST_FETCHERS = 12 };
@@ -20,7 +19,7 @@ typedef struct {
 #define FOR_EACH_WITNESS(witness, group)                                                           \
     for (const Witness *witness = (group).first; witness < (group).end; witness++)
 
-static uint64_t pair_key(const Witness *witness)
+static uint64_t group_key(const Witness *witness)
 {
     return tally_key(witness->use, witness->reuse, 0) << 1 | witness->is_conflict;
 }
@@ -29,7 +28,7 @@ static int compare_witnesses(const void *left, const void *right)
 {
     const Witness *a = left;
     const Witness *b = right;
-    const int order = compare_numbers(pair_key(a), pair_key(b));
+    const int order = compare_numbers(group_key(a), group_key(b));
     return order ? order : compare_numbers(a->carrier, b->carrier);
 }
 
@@ -289,7 +288,7 @@ void compose_evidence(Composer *composer)
     GArray *clues = g_array_new(FALSE, FALSE, sizeof(Clue));
     for (uint32_t first = 0, end = 0; first < witnesses->len; first = end) {
         const Witness *all = &g_array_index(witnesses, Witness, 0);
-        while (end < witnesses->len && pair_key(&all[end]) == pair_key(&all[first]))
+        while (end < witnesses->len && group_key(&all[end]) == group_key(&all[first]))
             end++;
         weigh_pair(composer, (Group){&all[first], &all[end]}, clues);
     }

@@ -34,11 +34,8 @@ static bool is_cut_off(const Tally *reuses, uint32_t id, uint64_t distance)
 static void fill_in(Composer *composer, Memory *memory, Tally *backward, Tally *forward)
 {
     const Locality *locality = composer->locality;
-    for (size_t slot = 0; slot < locality->reuses.capacity; slot++) {
-        const TallyCell *cell = &locality->reuses.cells[slot];
+    FOR_EACH_CELL (cell, &locality->reuses) {
         const TallyKey key = tally_split_key(cell->key);
-        if (cell->count == 0)
-            continue;
         tally_add_many(forward, memory, tally_key(key.first, key.third, 0), cell->count, cell->sum);
         tally_add_many(backward, memory, tally_key(key.second, key.third, 0), cell->count,
                        cell->sum);

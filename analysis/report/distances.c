@@ -1,7 +1,6 @@
 /* Ranks pairs and predicts miss ratios from histograms. */
 #include "report/distances.h"
 
-#include <math.h>
 #include <stdlib.h>
 
 LongReuses histogram_long_reuses(const Histogram *histogram, uint64_t lines)

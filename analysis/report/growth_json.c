@@ -1,4 +1,4 @@
-/* Sizes are objects with a member for each name. */
+/* Writes and reads the JSON of --grow. Sizes are objects with a member for each name. */
 #include "report/growth_json.h"
 
 #include "report/distances.h"

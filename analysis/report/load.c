@@ -2,10 +2,10 @@
  *
  * What can be derived, such as shares and the miss curve, is not taken from the file. */
 #include "debuginfo/failure.h"
-#include "report/format.h"
 #include "report/growth_json.h"
 #include "report/json.h"
 #include "report/packing.h"
+#include "report/report_json.h"
 #include "report/scope_json.h"
 
 #include <string.h>

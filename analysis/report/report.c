@@ -1,4 +1,4 @@
-/* Owns a report's memory. */
+/* Owns a report's memory, quotes its lines and names its kinds. */
 #include "report/report.h"
 
 Report *report_new(void)

@@ -5,9 +5,9 @@
  * string is valid UTF-8, but may hold control characters. docs/report.md describes the JSON. */
 #pragma once
 
+#include "common/forecast.h"
 #include "debuginfo/catalog.h"
 #include "engine/locality.h"
-#include "ir/forecast.h"
 
 #define REPORT_NONE UINT32_MAX
 
@@ -21,6 +21,7 @@
 #define REPORT_LISTING " (no source)"
 
 enum { REPORT_MAX_LEVELS = 6, REPORT_MAX_CARRIERS = 4 };
+_Static_assert(MOST_DEPARTURES == REPORT_MAX_LEVELS + 1, "one for each level, and for the cache");
 
 /* The distance of a line that was not touched before, or is not touched again. */
 #define REPORT_ENDLESS UINT64_MAX

@@ -1,8 +1,8 @@
 /* Writes a report as JSON. */
 #include "report/distances.h"
-#include "report/format.h"
 #include "report/growth_json.h"
 #include "report/packing.h"
+#include "report/report_json.h"
 #include "report/scope_json.h"
 #include "report/writing.h"
 

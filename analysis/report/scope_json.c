@@ -1,4 +1,4 @@
-/* Both directions, so that their keys stand side by side. */
+/* Writes and reads a scope. */
 #include "report/scope_json.h"
 
 #include <string.h>

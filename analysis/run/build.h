@@ -1,8 +1,8 @@
 /* Makes an executable of a marked program. */
 #pragma once
 
+#include "common/setup.h"
 #include "ir/program.h"
-#include "ir/setup.h"
 
 /* Instruments, optimizes and links with the runtime libraries in `runtime`. Returns the path of the
  * executable, which lies in clang's workspace. */

@@ -4,7 +4,7 @@
 #include "debuginfo/failure.h"
 #include "debuginfo/section.h"
 #include "ir/program.h"
-#include "run/manifest_layout.h"
+#include "runtime/manifest_layout.h"
 
 #include <stdio.h>
 #include <string.h>

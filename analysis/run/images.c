@@ -3,8 +3,8 @@
 
 #include "debuginfo/section.h"
 #include "run/manifest.h"
-#include "run/manifest_layout.h"
 #include "run/sites.h"
+#include "runtime/manifest_layout.h"
 
 #include <sys/stat.h>
 

@@ -2,9 +2,9 @@
  * global variables to the run's catalog, and extends the engine to match. */
 #pragma once
 
+#include "common/setup.h"
 #include "debuginfo/binary.h"
-#include "ir/setup.h"
-#include "run/channel.h"
+#include "runtime/channel.h"
 
 typedef struct {
     char *path;

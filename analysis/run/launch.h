@@ -1,7 +1,7 @@
 /* Starts a program, and drains it until it and all its recording children have ended. */
 #pragma once
 
-#include "ir/monitor.h"
+#include "common/monitor.h"
 #include "run/drain.h"
 
 typedef struct {

@@ -2,7 +2,7 @@
  * may still fall silent. Such a function touches too few lines to carry a long reuse. */
 #pragma once
 
-#include "ir/setup.h"
+#include "common/setup.h"
 
 #include <llvm-c/Types.h>
 

@@ -2,7 +2,7 @@
 #include "run/link.h"
 
 #include "debuginfo/failure.h"
-#include "run/pace.h"
+#include "runtime/pace.h"
 
 static void add(GPtrArray *words, const char *word)
 {

@@ -2,8 +2,8 @@
 #include "run/manifest.h"
 
 #include "debuginfo/catalog_pack.h"
-#include "run/channel.h"
-#include "run/manifest_layout.h"
+#include "runtime/channel.h"
+#include "runtime/manifest_layout.h"
 
 #include <string.h>
 

@@ -3,9 +3,9 @@
 
 #include "ir/marks.h"
 #include "ir/openmp.h"
-#include "run/channel.h"
 #include "run/manifest.h"
 #include "run/quieten.h"
+#include "runtime/channel.h"
 
 #include <llvm-c/DebugInfo.h>
 #include <stddef.h>

@@ -1,10 +1,12 @@
-/* Each such loop gets a silence_word as its state, for the accesses before the present iteration.
+/* Rewrites strided loops so that they fall silent.
+ *
+ * Each gets a silence_word as its state, for the accesses before the present iteration.
  * That count starts below zero, and while it is there the marks make events as ever. */
 #include "run/quieten.h"
 
 #include "ir/marks.h"
-#include "run/channel.h"
 #include "run/strides.h"
+#include "runtime/channel.h"
 
 /* A silence costs the reader as much as a few dozen events, so a short loop should have none. */
 enum { SPOKEN_ACCESSES = 40, SPOKEN_ITERATIONS = 2 };

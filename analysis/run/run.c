@@ -1,6 +1,7 @@
 /* Builds a program if need be, launches and drains it, and says how it ended. */
 #include "run/run.h"
 
+#include "common/warnings.h"
 #include "debuginfo/failure.h"
 #include "debuginfo/originals.h"
 #include "run/build.h"
@@ -12,7 +13,7 @@
 #include <sys/wait.h>
 
 /* A shell's exit status for a command that a signal has killed is this plus its number. */
-enum { SHELL_SIGNAL_BASE = 128, MAX_INLINING = 64 };
+enum { SHELL_SIGNAL_BASE = 128 };
 
 struct Run {
     Catalog *catalog;
@@ -22,21 +23,13 @@ struct Run {
     Findings findings;
 };
 
-static G_GNUC_PRINTF(2, 3) void warn(Run *run, const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    g_ptr_array_add(run->warnings, g_strdup_vprintf(format, arguments));
-    va_end(arguments);
-}
-
 /* As " at list.c:12 in walk", or "". */
 static char *locate_fault(const Run *run, const DrainSummary *summary)
 {
     const LoadedImage *image = images_get(run->images, summary->fault_image);
-    CodePlace places[MAX_INLINING];
+    CodePlace places[BINARY_MAX_PLACES];
     const uint32_t count =
-        image ? binary_locate(image->binary, summary->fault_address, places, MAX_INLINING) : 0;
+        image ? binary_locate(image->binary, summary->fault_address, places, BINARY_MAX_PLACES) : 0;
     const CodePlace *place = count > 0 ? binary_users_place(places, count) : NULL;
     if (!place || place->position.line == 0)
         return g_strdup("");
@@ -47,15 +40,15 @@ static char *locate_fault(const Run *run, const DrainSummary *summary)
 static void warn_of_signal(Run *run, const char *victim, int number, const DrainSummary *fault)
 {
     g_autofree char *where = fault ? locate_fault(run, fault) : g_strdup("");
-    warn(run, "%s was killed by signal SIG%s (%s)%s; the report covers the accesses until then",
-         victim, sigabbrev_np(number) ? sigabbrev_np(number) : "RT", g_strsignal(number), where);
+    warnings_add_signal(run->warnings, victim, number, where);
 }
 
 static void note_ending(Run *run, const Ending *ending, const DrainSummary *summary)
 {
     run->findings.is_cut_short = ending->was_stopped || WIFSIGNALED(ending->status);
     if (ending->was_stopped) {
-        warn(run, "the run was interrupted; the report covers the accesses until then");
+        warnings_add(run->warnings,
+                     "the run was interrupted; the report covers the accesses until then");
         return;
     }
     const bool child_crashed = summary->fault_pid != ending->pid && summary->fault_signal > 0 &&
@@ -69,7 +62,8 @@ static void note_ending(Run *run, const Ending *ending, const DrainSummary *summ
              WEXITSTATUS(ending->status) == SHELL_SIGNAL_BASE + summary->fault_signal)
         run->findings.is_cut_short = true;
     else if (WEXITSTATUS(ending->status) != 0)
-        warn(run, "the program exited with status %d", WEXITSTATUS(ending->status));
+        warnings_add(run->warnings, "the program exited with status %d",
+                     WEXITSTATUS(ending->status));
 }
 
 static void note_gaps(Run *run, const DrainSummary *summary)
@@ -77,17 +71,18 @@ static void note_gaps(Run *run, const DrainSummary *summary)
     const Ignored ignored = engine_ignored(run->setup->engine);
     const uint32_t known = run->warnings->len;
     for (uint32_t i = 0; i < run->catalog->omissions->len; i++)
-        warn(run, "%s", (const char *)run->catalog->omissions->pdata[i]);
+        warnings_add(run->warnings, "%s", (const char *)run->catalog->omissions->pdata[i]);
     if (summary->is_damaged || ignored.invalid > 0)
-        warn(
-            run,
+        warnings_add(
+            run->warnings,
             "the program wrote over reuseview's event buffers, so some accesses are lost or wrong");
     else if (summary->unrecorded_threads > 0)
-        warn(run, "%u threads are left out, because more than %d ran at once",
-             summary->unrecorded_threads, SHARED_CHANNELS);
+        warnings_add(run->warnings, "%u threads are left out, because more than %d ran at once",
+                     summary->unrecorded_threads, SHARED_CHANNELS);
     if (ignored.unnamed > 0 && run->warnings->len == known)
-        warn(run, "some accesses are left out, because their code ran before its library's "
-                  "constructors or was not linked by reuseview cc");
+        warnings_add(run->warnings,
+                     "some accesses are left out, because their code ran before its library's "
+                     "constructors or was not linked by reuseview cc");
     run->findings.is_complete = run->warnings->len == known && !run->findings.is_cut_short;
 }
 

@@ -1,9 +1,9 @@
 /* The analysis by an instrumented run: from source files, or a built program, to findings. */
 #pragma once
 
-#include "ir/findings.h"
-#include "ir/monitor.h"
-#include "ir/setup.h"
+#include "common/findings.h"
+#include "common/monitor.h"
+#include "common/setup.h"
 
 typedef struct {
     const GPtrArray *inputs;

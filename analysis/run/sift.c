@@ -186,8 +186,8 @@ static void sift_access(const Sifter *sifter, LLVMValueRef mark)
         LLVMInstructionEraseFromParent(other);
 }
 
-/* A small local variable is announced at each call, but matters only if one of its lines is picked.
- */
+/* A small local variable is announced at each call, but matters only if one of its lines
+ * is picked. */
 static void sift_variable(const Sifter *sifter, LLVMValueRef mark)
 {
     const Emitter *emitter = &sifter->emitter;

@@ -3,7 +3,7 @@
 
 #include "ir/marks.h"
 #include "run/emitter.h"
-#include "run/pace.h"
+#include "runtime/pace.h"
 
 #include <stddef.h>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "engine/engine.h"
-#include "run/channel.h"
+#include "runtime/channel.h"
 
 /* So many events before the tail must not be overwritten. */
 enum { SILENCE_LOOK_BACK = 2 * EVENT_MAX_WALKS, SILENCE_DEPTH = 4 };

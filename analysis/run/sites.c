@@ -3,8 +3,6 @@
 
 #include "debuginfo/names.h"
 
-enum { MAX_INLINING = 256 };
-
 static uint32_t add_reference(Catalog *catalog, const CodePlace *place, SiteKind kind)
 {
     const bool is_write = kind == SITE_WRITE || kind == SITE_COPY_WRITE;
@@ -51,8 +49,8 @@ static bool is_inlined_from(Catalog *catalog, const CodePlace *places, uint32_t 
 bool sites_identify(Catalog *catalog, const Binary *binary, uint64_t return_address, SiteKind kind,
                     const char *function, uint32_t *answer)
 {
-    CodePlace places[MAX_INLINING];
-    const uint32_t count = binary_locate(binary, return_address - 1, places, MAX_INLINING);
+    CodePlace places[BINARY_MAX_PLACES];
+    const uint32_t count = binary_locate(binary, return_address - 1, places, BINARY_MAX_PLACES);
     if (count == 0)
         return false;
     uint32_t id = 0;

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "debuginfo/binary.h"
-#include "run/channel.h"
+#include "runtime/channel.h"
 
 /* Enters the site in the catalog, and sets `answer` as QUESTION_SITE describes. `function` is that
  * of --function, or NULL. Returns false if there is no debug info for the address. */

@@ -8,8 +8,7 @@
 static uint64_t count_unnamed_bytes(const Locality *locality)
 {
     uint64_t lines = 0;
-    for (size_t slot = 0; slot < locality->misses.capacity; slot++) {
-        const TallyCell *cell = &locality->misses.cells[slot];
+    FOR_EACH_CELL (cell, &locality->misses) {
         const TallyKey key = tally_split_key(cell->key);
         if (key.first == EVENT_NO_ID && key.third == OUTCOME_COLD)
             lines += cell->count;

@@ -1,13 +1,12 @@
 /* Tells reuseview of each executable and library as it is loaded, and fills in its tables of ids.
  *
  * The dynamic loader runs constructors one at a time, so only the readers are concurrent. */
-#include "run/manifest_layout.h"
+#include "runtime/manifest_layout.h"
 #include "runtime/runtime.h"
 
 #include <errno.h>
 #include <link.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/mman.h>
 
 enum { MAX_IMAGES = 4096 };

@@ -1,6 +1,6 @@
-/* Keeps the sampling schedule of run/pace.h. It is linked into the executable itself, whose code
- * then reaches the thread's state without a register. */
-#include "run/pace.h"
+/* Keeps the sampling schedule of runtime/pace.h. It is linked into the executable itself, whose
+ * code then reaches the thread's state without a register. */
+#include "runtime/pace.h"
 
 #include "runtime/runtime.h"
 

@@ -4,7 +4,7 @@
  * writes its events to rings that nobody reads. */
 #pragma once
 
-#include "run/channel.h"
+#include "runtime/channel.h"
 
 #include <signal.h>
 

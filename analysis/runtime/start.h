@@ -2,7 +2,7 @@
  * start_library.c, by the symbol that it defines. */
 #pragma once
 
-#include "run/manifest_layout.h"
+#include "runtime/manifest_layout.h"
 #include "runtime/runtime.h"
 
 #define IN_THIS_IMAGE __attribute__((visibility("hidden")))

@@ -5,7 +5,7 @@ add_library(sample STATIC
     sample/cold.c sample/count.c sample/cover.c sample/crew.c sample/estimate.c sample/gauge.c
     sample/measure.c sample/nest.c sample/search.c sample/strata.c sample/survey.c
     sample/witnesses.c)
-target_link_libraries(sample PUBLIC symbolic engine m)
+target_link_libraries(sample PUBLIC symbolic common)
 target_compile_options(sample PRIVATE $<TARGET_PROPERTY:engine,COMPILE_OPTIONS>)
 
 add_library(static_analysis STATIC

@@ -1,6 +1,7 @@
 /* Chooses between enumeration and sampling, and gathers the findings. */
 #include "static/static.h"
 
+#include "common/warnings.h"
 #include "debuginfo/failure.h"
 #include "ir/module.h"
 #include "static/execute/execute.h"
@@ -15,7 +16,6 @@ enum {
     BATCH = 4096,
     SHOWN_STEP = 1 << 16,
 };
-#define MOST_ACCESSES (UINT64_C(1) << 53)
 
 struct StaticAnalysis {
     const StaticRequest *request;
@@ -38,51 +38,51 @@ typedef struct {
     uint64_t shown; /* accesses, as progress */
     uint32_t count;
     Event events[BATCH];
-} Feeder;
+} Enumerator;
 
-static void flush(Feeder *feeder)
+static void flush(Enumerator *enumerator)
 {
-    engine_feed(feeder->engine, feeder->thread, feeder->events, feeder->count);
-    feeder->count = 0;
+    engine_feed(enumerator->engine, enumerator->thread, enumerator->events, enumerator->count);
+    enumerator->count = 0;
 }
 
-static bool goes_on(Feeder *feeder)
+static bool goes_on(Enumerator *enumerator)
 {
-    const uint64_t accesses = engine_progress(feeder->engine);
-    if (accesses - feeder->shown >= SHOWN_STEP) {
+    const uint64_t accesses = engine_progress(enumerator->engine);
+    if (accesses - enumerator->shown >= SHOWN_STEP) {
         char activity[64];
         g_snprintf(activity, sizeof activity, "enumerating, %.0f million accesses",
                    (double)accesses / 1e6);
-        feeder->monitor->progress(feeder->monitor, activity);
-        feeder->shown = accesses;
+        enumerator->monitor->progress(enumerator->monitor, activity);
+        enumerator->shown = accesses;
     }
-    return accesses < feeder->most_accesses && !engine_has_failed(feeder->engine) &&
-           !monitor_is_stopped(feeder->monitor);
+    return accesses < enumerator->most_accesses && !engine_has_failed(enumerator->engine) &&
+           !monitor_is_stopped(enumerator->monitor);
 }
 
 static bool feed(EventSink *sink, Event event)
 {
-    Feeder *feeder = (Feeder *)sink;
+    Enumerator *enumerator = (Enumerator *)sink;
     /* The start of a huge range is all that the first accesses need. */
-    const uint64_t most_bytes = feeder->most_accesses < FALLBACK_ACCESSES
-                                    ? feeder->most_accesses * GEOMETRY_MAX_LINE_SIZE
+    const uint64_t most_bytes = enumerator->most_accesses < FALLBACK_ACCESSES
+                                    ? enumerator->most_accesses * GEOMETRY_MAX_LINE_SIZE
                                     : UINT64_MAX;
     if (event_size(event) > most_bytes && event_kind_accesses((EventKind)event_kind(event)))
         event =
             event_make((EventKind)event_kind(event), event_id(event), event.address, most_bytes);
-    feeder->events[feeder->count++] = event;
-    if (feeder->count < BATCH && event_size(event) < GEOMETRY_MAX_LINE_SIZE)
+    enumerator->events[enumerator->count++] = event;
+    if (enumerator->count < BATCH && event_size(event) < GEOMETRY_MAX_LINE_SIZE)
         return true;
-    flush(feeder);
-    return goes_on(feeder);
+    flush(enumerator);
+    return goes_on(enumerator);
 }
 
 static bool feed_loop(EventSink *sink, EventLoop loop)
 {
-    Feeder *feeder = (Feeder *)sink;
-    flush(feeder);
-    engine_feed_loop(feeder->engine, feeder->thread, loop);
-    return goes_on(feeder);
+    Enumerator *enumerator = (Enumerator *)sink;
+    flush(enumerator);
+    engine_feed_loop(enumerator->engine, enumerator->thread, loop);
+    return goes_on(enumerator);
 }
 
 static Machine *new_machine(const StaticAnalysis *analysis, bool is_thorough, GError **error)
@@ -104,21 +104,16 @@ static const Locality *enumerate(StaticAnalysis *analysis, Machine *machine, uin
     analysis->setup = setup_new(analysis->program->catalog, &question, error);
     if (!analysis->setup)
         return NULL;
-    g_autofree Feeder *feeder = g_new(Feeder, 1);
-    *feeder = (Feeder){.sink = {feed, feed_loop},
-                       .monitor = analysis->monitor,
-                       .engine = analysis->setup->engine,
-                       .most_accesses = most_accesses};
-    feeder->thread = engine_start_process(feeder->engine);
-    if (!machine_run(machine, &feeder->sink, ending, error))
+    g_autofree Enumerator *enumerator = g_new(Enumerator, 1);
+    *enumerator = (Enumerator){.sink = {feed, feed_loop},
+                               .monitor = analysis->monitor,
+                               .engine = analysis->setup->engine,
+                               .most_accesses = most_accesses};
+    enumerator->thread = engine_start_process(enumerator->engine);
+    if (!machine_run(machine, &enumerator->sink, ending, error))
         return NULL;
-    flush(feeder);
+    flush(enumerator);
     return setup_finish(analysis->setup, error);
-}
-
-static void warn(StaticAnalysis *analysis, const char *sentence)
-{
-    g_ptr_array_add(analysis->doubts.warnings, g_strdup(sentence));
 }
 
 static bool analyse_exactly(StaticAnalysis *analysis, uint64_t most_accesses, GError **error)
@@ -131,10 +126,12 @@ static bool analyse_exactly(StaticAnalysis *analysis, uint64_t most_accesses, GE
         return false;
     analysis->findings.is_cut_short = ending == ENDING_INTERRUPTED;
     if (ending == ENDING_INTERRUPTED)
-        warn(analysis, "the analysis was interrupted; the report covers the accesses until then");
+        warnings_add(analysis->doubts.warnings,
+                     "the analysis was interrupted; the report covers the accesses until then");
     else if (ending == ENDING_TOO_LARGE)
-        warn(analysis, "the loops are too irregular to sample, so only the first 100 million "
-                       "accesses are counted; --static=exact, or a run, counts them all");
+        warnings_add(analysis->doubts.warnings,
+                     "the loops are too irregular to sample, so only the first 100 million "
+                     "accesses are counted; --static=exact, or a run, counts them all");
     analysis->doubts.has_gaps = ending != ENDING_FINISHED;
     machine_list_doubts(machine, &analysis->doubts);
     return true;
@@ -155,7 +152,8 @@ static bool analyse_by_samples(StaticAnalysis *analysis, const Nest *nest, const
     analysis->findings.locality = &analysis->estimate->locality;
     analysis->findings.margins = &analysis->estimate->margins;
     if (analysis->request->question.exact_histogram)
-        warn(analysis, "samples give no exact histogram; --static=exact does");
+        warnings_add(analysis->doubts.warnings,
+                     "samples give no exact histogram; --static=exact does");
     return true;
 }
 
@@ -174,7 +172,7 @@ static bool analyse(StaticAnalysis *analysis, GError **error)
             : NULL;
     if (nest)
         nest_count(nest);
-    if (nest && nest->is_counted && nest->accesses > MOST_ACCESSES)
+    if (nest && nest->is_counted && nest->accesses > FINDINGS_MAX_COUNT)
         return FAIL(error, "the program makes more than 2^53 accesses, the most that a report can "
                            "hold; try a smaller size");
     const uint64_t quick = request->method == STATIC_SAMPLE ? 0 : QUICK_ACCESSES;
@@ -194,9 +192,9 @@ static void sum_up(StaticAnalysis *analysis)
     const Catalog *catalog = analysis->program->catalog;
     Doubts *doubts = &analysis->doubts;
     for (uint32_t i = 0; i < catalog->omissions->len; i++)
-        warn(analysis, catalog->omissions->pdata[i]);
+        warnings_add(analysis->doubts.warnings, "%s", (const char *)catalog->omissions->pdata[i]);
     if (analysis->program->link_inputs->len > 0)
-        warn(analysis, "object files and libraries are not analysed");
+        warnings_add(analysis->doubts.warnings, "object files and libraries are not analysed");
     Findings *findings = &analysis->findings;
     findings->catalog = catalog;
     findings->warnings = doubts->warnings;
@@ -215,7 +213,8 @@ static GPtrArray *drop_openmp(StaticAnalysis *analysis)
         if (!g_str_has_prefix(flags->pdata[i], "-fopenmp"))
             g_ptr_array_add(kept, flags->pdata[i]);
     if (kept->len < flags->len)
-        warn(analysis, "OpenMP directives are ignored, so one thread does all the work");
+        warnings_add(analysis->doubts.warnings,
+                     "OpenMP directives are ignored, so one thread does all the work");
     return kept;
 }
 

@@ -4,9 +4,9 @@
  * either enumerated into the engine, or handed to sample/. */
 #pragma once
 
-#include "ir/findings.h"
-#include "ir/monitor.h"
-#include "ir/setup.h"
+#include "common/findings.h"
+#include "common/monitor.h"
+#include "common/setup.h"
 
 typedef enum { STATIC_AUTOMATIC, STATIC_EXACT, STATIC_SAMPLE } StaticMethod;
 

@@ -1,7 +1,7 @@
 /* Follows one thread's calls and returns through a trace of x86-64 code with instruction sizes.
  *
- * A call is an instruction that stores a word and jumps; a return loads that word and jumps back.
- */
+ * A call is an instruction that stores a word and jumps; a return loads that word and
+ * jumps back. */
 #pragma once
 
 #include "trace/code.h"

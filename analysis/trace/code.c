@@ -5,7 +5,7 @@
 
 #include <inttypes.h>
 
-enum { MAX_INLINING = 256, RECENT = 1 << 12 };
+enum { RECENT = 1 << 12 };
 
 struct Code {
     Catalog *catalog;
@@ -14,7 +14,7 @@ struct Code {
     const char *function;
     bool is_placed;
     uint64_t bias;
-    Fit fit;
+    PlacementFit fit;
     GHashTable *instructions;    /* address -> Instruction */
     Instruction *recent[RECENT]; /* by the address's low bits */
     Instruction nowhere;         /* has the references that no instruction has */
@@ -47,8 +47,8 @@ static void locate(Code *code, Instruction *instruction, uint32_t size)
         address >= code->program->layout.code_end)
         return;
     placement_judge(&code->fit, code->program->binary, address, size);
-    CodePlace places[MAX_INLINING];
-    const uint32_t count = binary_locate(code->program->binary, address, places, MAX_INLINING);
+    CodePlace places[BINARY_MAX_PLACES];
+    const uint32_t count = binary_locate(code->program->binary, address, places, BINARY_MAX_PLACES);
     if (count == 0)
         return;
     instruction->place = *binary_users_place(places, count);
@@ -69,7 +69,7 @@ void code_place(Code *code, uint64_t bias)
         locate(code, instruction, 0);
 }
 
-Fit code_fit(const Code *code)
+PlacementFit code_fit(const Code *code)
 {
     return code->fit;
 }

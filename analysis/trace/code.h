@@ -29,7 +29,7 @@ void code_free(Code *code);
 /* Until this is called, no instruction lies in the program. */
 void code_place(Code *code, uint64_t bias);
 /* How well those that were asked for have fitted the program. */
-Fit code_fit(const Code *code);
+PlacementFit code_fit(const Code *code);
 
 /* It lives as long as the code. */
 Instruction *code_instruction(Code *code, uint64_t address, uint32_t size);

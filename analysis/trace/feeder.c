@@ -174,8 +174,8 @@ static void release(Feeder *feeder, uint32_t kept)
         g_array_remove_range(waiting, 0, count);
 }
 
-/* Takes reads and writes for as long as no instruction has been seen. Returns how many there were.
- */
+/* Takes reads and writes for as long as no instruction has been seen. Returns how many
+ * there were. */
 static uint32_t feed_loose(Feeder *feeder, const Record *records, uint32_t count)
 {
     uint32_t ids[2] = {EVENT_NO_ID, EVENT_NO_ID};

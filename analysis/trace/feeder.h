@@ -1,7 +1,7 @@
 /* Turns a trace's records into events for the engine, and fills the catalog as it goes. */
 #pragma once
 
-#include "ir/setup.h"
+#include "common/setup.h"
 #include "trace/code.h"
 
 typedef struct Feeder Feeder;
@@ -12,7 +12,7 @@ typedef struct {
     bool has_instruction_sizes;
     bool lacks_sizes; /* of accesses */
     bool has_too_many_references;
-    Fit fit;
+    PlacementFit fit;
 } FeederSummary;
 
 /* The setup must not be watching a function: the feeder does that. The rest is as for code_new. */
@@ -24,8 +24,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Feeder, feeder_free)
 void feeder_take(Feeder *feeder, const Record *records, uint32_t count);
 
 /* For chunks that were digested elsewhere, of a trace without a program. Accesses that are loose
- * have no instruction before them in their part; they fit only if there has been none here either.
- */
+ * have no instruction before them in their part; they fit only if there has been none
+ * here either. */
 bool feeder_takes_chunks(Feeder *feeder, bool has_loose_accesses);
 uint32_t feeder_reference(Feeder *feeder, Record instruction, bool is_write);
 void feeder_take_chunk(Feeder *feeder, const Chunk *chunk);

@@ -1,8 +1,8 @@
 /* Starts and ends Valgrind. */
 #include "trace/lackey.h"
 
+#include "common/workspace.h"
 #include "debuginfo/section.h"
-#include "ir/workspace.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,7 +1,7 @@
 /* Runs a program under Valgrind's Lackey, whose trace comes through a pipe. */
 #pragma once
 
-#include "ir/monitor.h"
+#include "common/monitor.h"
 #include "trace/read/input.h"
 
 typedef struct Lackey Lackey;

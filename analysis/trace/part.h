@@ -1,5 +1,5 @@
-/* Where the parts of a trace file lie, and the message in which a member hands one in: see team.h.
- */
+/* Where the parts of a trace file lie, and the message in which a member hands one in:
+ * see team.h. */
 #pragma once
 
 #include "engine/chunk.h"

@@ -19,7 +19,7 @@ typedef struct {
     uint64_t best_bias;
 } Search;
 
-void placement_judge(Fit *fit, const Binary *binary, uint64_t address, uint32_t size)
+void placement_judge(PlacementFit *fit, const Binary *binary, uint64_t address, uint32_t size)
 {
     const uint32_t rows = binary_count_rows(binary, address);
     const LineRow *row = rows > 0 ? &g_array_index(binary->rows, LineRow, rows - 1) : NULL;
@@ -30,12 +30,12 @@ void placement_judge(Fit *fit, const Binary *binary, uint64_t address, uint32_t 
         fit->agreeing++;
 }
 
-static int64_t score_of(Fit fit)
+static int64_t score_of(PlacementFit fit)
 {
     return (int64_t)fit.agreeing - CROSSING_COST * (int64_t)fit.crossing;
 }
 
-bool placement_is_refuted(Fit fit)
+bool placement_is_refuted(PlacementFit fit)
 {
     return score_of(fit) < 0;
 }
@@ -61,7 +61,7 @@ static uint32_t count_below(const Search *search, uint64_t address)
 static void consider(Search *search, uint64_t bias, int64_t needed)
 {
     const ElfLayout *layout = search->layout;
-    Fit fit = {0};
+    PlacementFit fit = {0};
     for (uint32_t i = count_below(search, bias); i < search->instructions->len; i++) {
         const uint64_t address = instruction_at(search, i)->address - bias;
         if (address >= layout->end)

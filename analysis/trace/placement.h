@@ -10,11 +10,11 @@
 
 typedef struct {
     uint64_t agreeing, crossing; /* distinct instructions */
-} Fit;
+} PlacementFit;
 
 /* `address` is the file's. */
-void placement_judge(Fit *fit, const Binary *binary, uint64_t address, uint32_t size);
-bool placement_is_refuted(Fit fit);
+void placement_judge(PlacementFit *fit, const Binary *binary, uint64_t address, uint32_t size);
+bool placement_is_refuted(PlacementFit fit);
 
 /* Returns false if these records do not tell the bias of the position-independent program. */
 bool placement_find(const Binary *binary, const ElfLayout *layout, const GArray *records,

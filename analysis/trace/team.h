@@ -5,7 +5,7 @@
  * How the messages travel is up to the owner of the Team. */
 #pragma once
 
-#include "ir/setup.h"
+#include "common/setup.h"
 #include "trace/read/plain.h"
 
 #include <limits.h>
@@ -13,8 +13,8 @@
 typedef struct Team Team;
 struct Team {
     uint32_t size; /* with the leader, who is member 0 */
-    /* Both return once the other side has the message. The leader's first to each is an Assignment.
-     */
+    /* Both return once the other side has the message. The leader's first to each is
+     * an Assignment. */
     void (*send)(Team *team, uint32_t member, const GByteArray *message);
     GByteArray *(*receive)(Team *team, uint32_t member);
     bool has_begun; /* the members have their assignments */

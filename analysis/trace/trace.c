@@ -1,6 +1,7 @@
 /* Reads the program and the trace, feeds the engine, and says what the findings lack. */
 #include "trace/trace.h"
 
+#include "common/warnings.h"
 #include "trace/feeder.h"
 #include "trace/lackey.h"
 #include "trace/leader.h"
@@ -28,14 +29,6 @@ struct TraceAnalysis {
     Findings findings;
 };
 
-static G_GNUC_PRINTF(2, 3) void warn(TraceAnalysis *analysis, const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    g_ptr_array_add(analysis->warnings, g_strdup_vprintf(format, arguments));
-    va_end(arguments);
-}
-
 static const char *name_of(const TraceRequest *request)
 {
     return !request->path                    ? "Valgrind's trace"
@@ -56,10 +49,11 @@ static bool read_program(TraceAnalysis *analysis, GError **error)
     if (analysis->binary->rows->len > 0)
         analysis->program.binary = analysis->binary;
     else
-        warn(analysis,
-             "%s has no debug info, so the references are instruction addresses; to see its "
-             "source, build it with -g and do not strip it, or put its debug file beside it",
-             path);
+        warnings_add(
+            analysis->warnings,
+            "%s has no debug info, so the references are instruction addresses; to see its "
+            "source, build it with -g and do not strip it, or put its debug file beside it",
+            path);
     return true;
 }
 
@@ -173,7 +167,8 @@ static bool consume(TraceAnalysis *analysis, TraceReader *reader, InputFile *fil
         return FAIL(error, "interrupted; no report is written");
     analysis->findings.is_cut_short = monitor_is_stopped(analysis->monitor);
     if (analysis->findings.is_cut_short) {
-        warn(analysis, "the analysis was interrupted; the report covers the accesses until then");
+        warnings_add(analysis->warnings,
+                     "the analysis was interrupted; the report covers the accesses until then");
     } else if (fault) {
         g_propagate_error(error, g_steal_pointer(&fault));
         return false;
@@ -200,9 +195,10 @@ static bool read_recorded(TraceAnalysis *analysis, GError **error)
     const bool is_read = consume(analysis, reader, &file, error);
     if (is_read && !analysis->findings.is_cut_short && trace_reader_stops_early(reader)) {
         analysis->findings.is_complete = false;
-        warn(analysis,
-             "%s is truncated, or its program called exec: Valgrind's closing lines are missing",
-             name_of(request));
+        warnings_add(
+            analysis->warnings,
+            "%s is truncated, or its program called exec: Valgrind's closing lines are missing",
+            name_of(request));
     }
     if (!is_standard)
         close(file.descriptor);
@@ -216,21 +212,20 @@ static void note_ending(TraceAnalysis *analysis, int status, bool stops_early)
     if (WIFSIGNALED(status)) {
         const int number = WTERMSIG(status);
         analysis->findings.is_cut_short = true;
-        warn(analysis,
-             "the program was killed by signal SIG%s (%s)%s; the report covers the accesses until "
-             "then",
-             sigabbrev_np(number) ? sigabbrev_np(number) : "RT", g_strsignal(number),
-             number == SIGILL ? ", perhaps at an instruction that Valgrind lacks, such as AVX-512's"
-                              : "");
+        warnings_add_signal(
+            analysis->warnings, "the program", number,
+            number == SIGILL ? ", perhaps at an instruction that Valgrind lacks, such as AVX-512's"
+                             : "");
         return;
     }
     if (stops_early) {
         analysis->findings.is_complete = false;
-        warn(analysis, "the trace ends before the program does, as after an exec; give reuseview "
-                       "the program that does the work");
+        warnings_add(analysis->warnings,
+                     "the trace ends before the program does, as after an exec; give reuseview "
+                     "the program that does the work");
     }
     if (WEXITSTATUS(status) != 0)
-        warn(analysis, "the program exited with status %d", WEXITSTATUS(status));
+        warnings_add(analysis->warnings, "the program exited with status %d", WEXITSTATUS(status));
 }
 
 static bool run_under_lackey(TraceAnalysis *analysis, bool hides_debug_info, GError **error)
@@ -286,8 +281,9 @@ static bool check_program(TraceAnalysis *analysis, const FeederSummary *summary,
         return true;
     if (!request->path) {
         if (summary->fit.agreeing == 0)
-            warn(analysis, "none of the code that %s has debug info for was seen to run",
-                 request->program);
+            warnings_add(analysis->warnings,
+                         "none of the code that %s has debug info for was seen to run",
+                         request->program);
         return true;
     }
     if (request->question.function && !summary->has_instruction_sizes)
@@ -296,8 +292,9 @@ static bool check_program(TraceAnalysis *analysis, const FeederSummary *summary,
                     "record it with Lackey",
                     name_of(request));
     if (!summary->has_instructions)
-        warn(analysis, "%s has no instruction addresses, so %s can give it no source positions",
-             name_of(request), request->program);
+        warnings_add(analysis->warnings,
+                     "%s has no instruction addresses, so %s can give it no source positions",
+                     name_of(request), request->program);
     else if (summary->fit.agreeing == 0 || placement_is_refuted(summary->fit))
         return FAIL(error,
                     "the instructions in %s do not fit %s; name the very build that was traced, or "
@@ -319,8 +316,9 @@ static void warn_of_newer_sources(TraceAnalysis *analysis)
             source.st_mtime <= program.st_mtime)
             continue;
         g_autofree char *shown = source_display_path(path);
-        warn(analysis, "%s is newer than %s, so the arrows may point at the wrong lines", shown,
-             analysis->request->program);
+        warnings_add(analysis->warnings,
+                     "%s is newer than %s, so the arrows may point at the wrong lines", shown,
+                     analysis->request->program);
         return;
     }
 }

@@ -1,9 +1,9 @@
 /* The analysis of an address trace: a recorded one, or that of a plain program run under Lackey. */
 #pragma once
 
-#include "ir/findings.h"
-#include "ir/monitor.h"
-#include "ir/setup.h"
+#include "common/findings.h"
+#include "common/monitor.h"
+#include "common/setup.h"
 #include "trace/team.h"
 
 typedef struct {

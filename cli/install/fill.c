@@ -5,7 +5,6 @@
 #include "cli/option_table.h"
 
 #include <stdint.h>
-#include <string.h>
 
 static void append_replacing(GString *text, const char *words, const char *const (*pairs)[2])
 {

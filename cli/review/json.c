@@ -1,7 +1,7 @@
 /* Writes a review as JSON, in the format of docs/review.md. */
 #include "cli/review/review.h"
 
-#include "report/format.h"
+#include "report/report_json.h"
 #include "report/writing.h"
 
 #include <math.h>

@@ -4,8 +4,6 @@
 #include "report/figures.h"
 #include "tui/grid.h"
 
-#include <string.h>
-
 Verdict review_judge(const Comparison *comparison, double limit)
 {
     if (comparison->obstacle)

@@ -27,8 +27,8 @@ static double press_and_show(Browser *browser, Terminal *terminal, uint32_t key)
     return (double)(g_get_monotonic_time() - start) / 1000;
 }
 
-/* The slowest key of a tour through a view, in milliseconds. Each key counts at its best of three.
- */
+/* The slowest key of a tour through a view, in milliseconds. Each key counts at its best
+ * of three. */
 static double tour(const Report *report, const Looks *looks, Terminal *terminal, ViewId view)
 {
     static const char keys[] = "jjj k+-\tjj Gg\tlsjlmjmzzZa/nothing\nn";

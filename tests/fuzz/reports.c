@@ -2,8 +2,8 @@
  * takes must be safe to browse, compare and export, and must load again once it is saved. */
 #include "cli/review/review.h"
 #include "cli/review/sarif.h"
-#include "report/format.h"
 #include "report/json.h"
+#include "report/report_json.h"
 #include "report/sources.h"
 #include "tui/browser.h"
 #include "tui/text.h"

@@ -3,8 +3,6 @@
 
 #include "tests/support/streams.h"
 
-#include <string.h>
-
 #define CODE "a[i] = b[j];"
 
 static Source *invent_source(GRand *random, uint32_t lines)

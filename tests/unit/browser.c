@@ -4,12 +4,10 @@
 #include "tests/support/unit.h"
 
 #include "report/figures.h"
-#include "report/format.h"
+#include "report/report_json.h"
 #include "tui/code.h"
 #include "tui/phrases.h"
 #include "tui/text.h"
-
-#include <string.h>
 
 static void check_harmless(const char *screen, bool is_ascii)
 {

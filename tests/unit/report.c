@@ -4,8 +4,8 @@
 #include "tests/support/unit.h"
 
 #include "cli/caches.h"
-#include "report/format.h"
 #include "report/json.h"
+#include "report/report_json.h"
 #include "tui/text.h"
 
 #include <math.h>

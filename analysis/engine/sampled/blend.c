@@ -1,7 +1,7 @@
 /* Weighs the two estimates for each reference, and scales the chosen one's tallies. */
 #include "engine/sampled/blend.h"
 
-#include "engine/bands.h"
+#include "engine/estimated.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -58,8 +58,8 @@ static double whole_stay(const Locality *bursts, const TallyCell *cell)
                       (double)(cell->sum - cut->sum) / (double)(cell->count - cut->count));
 }
 
-/* The mean for the pair of a cell in another of the subset's tallies; 0 if it has no long reuses.
- */
+/* The mean for the pair of a cell in another of the subset's tallies; 0 if it has no
+ * long reuses. */
 static double stay_in_subset(const Samples *samples, TallyKey key)
 {
     const TallyCell *cell =

@@ -4,7 +4,7 @@
  * its body is interpreted once, over an expression for its counter. Any other loop is unrolled. */
 #pragma once
 
-#include "ir/findings.h"
+#include "common/findings.h"
 #include "ir/program.h"
 #include "static/symbolic/model.h"
 

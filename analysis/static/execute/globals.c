@@ -2,7 +2,6 @@
 #include "static/execute/machine.h"
 
 #include <llvm-c/DebugInfo.h>
-#include <string.h>
 
 enum { MAX_CONSTANT_TABLE = 1 << 16 };
 #define FIRST_FUNCTION UINT64_C(0x400000)

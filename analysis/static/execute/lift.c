@@ -39,7 +39,7 @@ static void clear_carried(void *data)
     g_clear_pointer(&((Carried *)data)->object, object_release);
 }
 
-static bool is_carried(const Lift *lift, const Change *change)
+static bool is_carried(const Lift *lift, const StoreChange *change)
 {
     FOR_EACH_CARRIED (carried, lift)
         if (carried->object == change->object && carried->offset == change->offset &&
@@ -64,7 +64,7 @@ static bool end_pass(Lift *lift)
 
     const uint32_t known = lift->carried->len;
     for (uint32_t i = lift->journal_start; i < machine->store.journal->len; i++) {
-        const Change *change = &g_array_index(machine->store.journal, Change, i);
+        const StoreChange *change = &g_array_index(machine->store.journal, StoreChange, i);
         if (!change->object->is_released && !is_carried(lift, change))
             add_carried(lift,
                         (Carried){NO_REGISTER, g_rc_box_acquire(change->object), change->offset,

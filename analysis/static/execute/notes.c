@@ -81,8 +81,8 @@ static void leave_out(Machine *machine, Doubts *doubts, uint32_t reference, cons
     g_array_append_val(doubts->unanalysed, entry);
 }
 
-/* Leaves out the references of a function and of all that it calls. Returns whether there are any.
- */
+/* Leaves out the references of a function and of all that it calls. Returns whether there
+ * are any. */
 static bool leave_out_function(Machine *machine, Doubts *doubts, LLVMValueRef function,
                                const char *reason, GHashTable *visited)
 {

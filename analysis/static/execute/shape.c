@@ -83,8 +83,8 @@ static bool is_doomed(const CodeBlock *block)
     return block->exits->len > 0 || !LLVMIsAReturnInst(block->terminator);
 }
 
-/* Whether no path from the dominator escapes the block: by a return, a back edge or a later block.
- */
+/* Whether no path from the dominator escapes the block: by a return, a back edge or a
+ * later block. */
 static bool rejoins(const Routine *routine, const CodeBlock *block)
 {
     const CodeLoop *level =

@@ -26,7 +26,7 @@ void object_release(void *object)
 
 static void clear_change(void *data)
 {
-    Change *change = data;
+    StoreChange *change = data;
     object_release(change->object);
     g_array_unref(change->old_slots);
 }
@@ -45,7 +45,7 @@ void store_init(Store *store)
                      .stack_start = UINT64_C(0x7FFFFFFF0000),
                      .free_blocks = g_hash_table_new_full(NULL, NULL, NULL, free_list),
                      .stack = g_ptr_array_new(),
-                     .journal = g_array_new(FALSE, FALSE, sizeof(Change))};
+                     .journal = g_array_new(FALSE, FALSE, sizeof(StoreChange))};
     g_array_set_clear_func(store->journal, clear_change);
 }
 
@@ -164,8 +164,8 @@ static uint32_t find_slot(const Object *object, uint64_t offset)
     return low;
 }
 
-/* Bytes that were written in other pieces than they are read in are put together, little end first.
- */
+/* Bytes that were written in other pieces than they are read in are put together, little
+ * end first. */
 Value store_read(const Object *object, uint64_t offset, uint64_t size)
 {
     uint32_t index = find_slot(object, offset);
@@ -213,7 +213,8 @@ void store_write(Store *store, Object *object, uint64_t offset, uint64_t size, V
         return;
     store->change_count++;
     if (store->open_attempts > 0) {
-        const Change change = {g_rc_box_acquire(object), offset, size, g_array_copy(object->slots)};
+        const StoreChange change = {g_rc_box_acquire(object), offset, size,
+                                    g_array_copy(object->slots)};
         g_array_append_val(store->journal, change);
     }
     Slot pieces[3];
@@ -296,7 +297,7 @@ uint32_t store_begin(Store *store)
 void store_take_back(Store *store, uint32_t start)
 {
     for (uint32_t i = store->journal->len; i > start; i--) {
-        Change *change = &g_array_index(store->journal, Change, i - 1);
+        StoreChange *change = &g_array_index(store->journal, StoreChange, i - 1);
         GArray *newer = change->object->slots;
         change->object->slots = change->old_slots;
         change->old_slots = newer;

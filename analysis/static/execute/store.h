@@ -31,7 +31,7 @@ typedef struct {
     Object *object;
     uint64_t offset, size;
     GArray *old_slots;
-} Change;
+} StoreChange;
 
 typedef enum { REGION_GLOBALS, REGION_HEAP, REGION_STACK } Region;
 
@@ -41,7 +41,7 @@ typedef struct {
     uint64_t globals_end, heap_end, mappings_start, stack_start;
     GHashTable *free_blocks; /* size -> a GArray of addresses */
     GPtrArray *stack;        /* its objects, the newest last */
-    GArray *journal;         /* Change */
+    GArray *journal;         /* StoreChange */
     uint32_t open_attempts;
     uint64_t change_count;
 } Store;

@@ -1,4 +1,6 @@
-/* Cold accesses can be too rare among a reference's accesses for samples to meet them. They are
+/* Shares out the cold accesses.
+ *
+ * They can be too rare among a reference's accesses for samples to meet them. They are
  * found from the other side: draw lines, and solve for the first access to each. */
 #pragma once
 

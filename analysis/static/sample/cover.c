@@ -1,4 +1,6 @@
-/* A leaf's accesses over ranges of its counters are a box: a start, and a stride and a count for
+/* Covers ranges of iterations with runs of lines.
+ *
+ * A leaf's accesses over ranges of its counters are a box: a start, and a stride and a count for
  * each. Boxes are merged into long runs wherever no line is skipped. */
 #include "static/sample/cover.h"
 
@@ -160,8 +162,8 @@ static bool steers_counts(const Part *leaf, uint32_t level)
     return false;
 }
 
-/* Covers the range without its first and last few iterations, if that is settled, and those singly.
- */
+/* Covers the range without its first and last few iterations, if that is settled, and
+ * those singly. */
 static bool walk_between_borders(Pass *pass, uint32_t level, Interval range)
 {
     enum { BORDER = 4 };

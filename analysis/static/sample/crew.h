@@ -1,7 +1,7 @@
 /* Threads that work through a list, each with a Gauge of its own. */
 #pragma once
 
-#include "ir/monitor.h"
+#include "common/monitor.h"
 #include "static/sample/gauge.h"
 
 #include <stdatomic.h>

@@ -5,7 +5,6 @@
 #include "engine/estimated.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 /* The samples are too few for a finer stream than this many bands. */
@@ -155,16 +154,15 @@ static void find_margins(Estimate *estimate, const Survey *survey)
     margins->long_reuses = Z95 * sqrt(survey_variance(survey, counts_long, NULL));
     margins->misses = Z95 * sqrt(survey_variance(survey, counts_miss, NULL));
     double all = 0;
-    for (size_t slot = 0; slot < stays->capacity; slot++)
-        all += (double)stays->cells[slot].count;
-    for (size_t slot = 0; slot < stays->capacity; slot++) {
-        const TallyKey key = tally_split_key(stays->cells[slot].key);
-        ShareMargin share = {key.first, key.second, (double)stays->cells[slot].count / all};
+    FOR_EACH_CELL (cell, stays)
+        all += (double)cell->count;
+    FOR_EACH_CELL (cell, stays) {
+        const TallyKey key = tally_split_key(cell->key);
+        ShareMargin share = {key.first, key.second, (double)cell->count / all};
         /* Where there are very many pairs, a small one may be anything up to twice its size. */
-        if (share.margin > 0 && (stays->used <= MOST_MARGINS || share.margin * MOST_MARGINS >= 1))
+        if (stays->used <= MOST_MARGINS || share.margin * MOST_MARGINS >= 1)
             share.margin = Z95 * sqrt(survey_variance(survey, counts_towards_share, &share)) / all;
-        if (stays->cells[slot].count > 0)
-            g_array_append_val(margins->shares, share);
+        g_array_append_val(margins->shares, share);
     }
 }
 

@@ -1,7 +1,7 @@
 /* A survey's samples, added up into the engine's own form of result. */
 #pragma once
 
-#include "ir/findings.h"
+#include "common/findings.h"
 #include "static/sample/survey.h"
 
 typedef struct {

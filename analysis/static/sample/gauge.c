@@ -5,7 +5,6 @@
 #include "static/sample/cover.h"
 #include "static/sample/search.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 enum {

@@ -1,9 +1,9 @@
-/* Samples a Nest until its figures are tight. The result does not depend on the number of threads.
- */
+/* Samples a Nest until its figures are tight. The result does not depend on the number
+ * of threads. */
 #pragma once
 
-#include "ir/findings.h"
-#include "ir/monitor.h"
+#include "common/findings.h"
+#include "common/monitor.h"
 #include "static/sample/strata.h"
 
 typedef struct {

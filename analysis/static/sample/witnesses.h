@@ -1,5 +1,5 @@
-/* Picks witnesses (engine/witness.h) from a survey's samples, and solves for their circumstances.
- */
+/* Picks witnesses (engine/witness.h) from a survey's samples, and solves for
+ * their circumstances. */
 #pragma once
 
 #include "static/sample/crew.h"

@@ -7,7 +7,6 @@
 #include "trace/read/unpack.h"
 
 #include <inttypes.h>
-#include <string.h>
 
 enum { MOST_TITLES = 3, MOST_LAST_WORDS = 4096, WORDS = 1024 };
 

@@ -1,5 +1,5 @@
-/* What the workloads share. SCALE multiplies their work, and leaves their data as large as it is.
- */
+/* What the workloads share. SCALE multiplies their work, and leaves their data as large as
+ * it is. */
 #pragma once
 
 #include <inttypes.h>

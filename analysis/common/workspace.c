@@ -1,5 +1,5 @@
 /* Makes the temporary folder, and the process that removes it. */
-#include "ir/workspace.h"
+#include "common/workspace.h"
 
 #include "debuginfo/failure.h"
 

@@ -1,15 +1,18 @@
 /* What an analysis hands to the report, whichever way it worked. It only borrows its parts. */
 #pragma once
 
+#include "common/forecast.h"
 #include "debuginfo/binary.h"
 #include "engine/locality.h"
-#include "ir/forecast.h"
 
 /* A reference whose accesses are missing, wholly or in part. */
 typedef struct {
     uint32_t reference;
     const char *reason;
 } Unanalysed;
+
+/* The most accesses that a report can hold. */
+#define FINDINGS_MAX_COUNT (UINT64_C(1) << 53)
 
 /* A 95% margin, in standard errors. */
 #define Z95 1.96

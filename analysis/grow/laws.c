@@ -1,11 +1,10 @@
 /* Writes the formulas, and solves them for the sizes at which a cache is outgrown. */
-#include "grow/statements.h"
+#include "grow/laws.h"
 
 #include <math.h>
 
 /* Distances are spread if the longest is this many times the least. */
 #define SPREAD 1.2
-#define LARGEST_SIZE (INT64_C(1) << 40)
 
 typedef struct {
     const GrowRequest *request;
@@ -85,7 +84,7 @@ static Law write_law(const Writer *writer, const Kind *kind)
     return law;
 }
 
-static int compare_statements(const void *left, const void *right)
+static int compare_laws(const void *left, const void *right)
 {
     const ForecastKind *a = left;
     const ForecastKind *b = right;
@@ -94,8 +93,8 @@ static int compare_statements(const void *left, const void *right)
     return order ? order : (a->law.count < b->law.count) - (a->law.count > b->law.count);
 }
 
-GArray *statements_new(const Subject *subject, const Design *design, const GArray *kinds,
-                       const Miniature *miniature, GStringChunk *strings)
+GArray *laws_new(const Subject *subject, const Design *design, const GArray *kinds,
+                 const Miniature *miniature, GStringChunk *strings)
 {
     const Writer writer = {subject->request, design, strings};
     const double lines = (double)geometry_lines(subject->request->program.question.geometry);
@@ -103,21 +102,21 @@ GArray *statements_new(const Subject *subject, const Design *design, const GArra
     double all = 1;
     FOR_EACH_KIND (kind, kinds)
         all += kind_last_beyond(kind, small_lines);
-    GArray *statements = g_array_new(FALSE, FALSE, sizeof(ForecastKind));
+    GArray *laws = g_array_new(FALSE, FALSE, sizeof(ForecastKind));
     FOR_EACH_KIND (kind, kinds) {
         const TallyKey ids = miniature_ids(miniature, kind->label);
         if (ids.first == EVENT_NO_ID || ids.second == EVENT_NO_ID)
             continue;
-        const ForecastKind statement = {ids.first,
-                                        ids.second,
-                                        ids.third,
-                                        kind->is_left_out,
-                                        kind->is_left_out
-                                            ? kind_last_beyond(kind, small_lines) / all
-                                            : kind->target_count * kind_part_beyond(kind, lines),
-                                        kind->is_left_out ? (Law){0} : write_law(&writer, kind)};
-        g_array_append_val(statements, statement);
+        const ForecastKind entry = {ids.first,
+                                    ids.second,
+                                    ids.third,
+                                    kind->is_left_out,
+                                    kind->is_left_out
+                                        ? kind_last_beyond(kind, small_lines) / all
+                                        : kind->target_count * kind_part_beyond(kind, lines),
+                                    kind->is_left_out ? (Law){0} : write_law(&writer, kind)};
+        g_array_append_val(laws, entry);
     }
-    g_array_sort(statements, compare_statements);
-    return statements;
+    g_array_sort(laws, compare_laws);
+    return laws;
 }

@@ -1,7 +1,7 @@
 /* The confidence intervals of a run that was sampled. */
 #pragma once
 
-#include "ir/findings.h"
+#include "common/findings.h"
 
 /* From the variances of the references' long reuses. The caller frees `shares`. */
 Margins margins_of_sampling(const Locality *locality);

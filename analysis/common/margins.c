@@ -1,5 +1,5 @@
 /* Spreads each reference's variance over its pairs. */
-#include "ir/margins.h"
+#include "common/margins.h"
 
 #include <math.h>
 
@@ -8,8 +8,7 @@
 #define AIMED_SHARE 0.02
 /* The error that stays, as a part of an estimate, when the samples seem to agree entirely. */
 #define LEAST_ERROR 0.004
-/* A pair's count comes in steps of about this many, and its reference's are split among its pairs.
- */
+/* A pair's count comes in steps of about this many. */
 #define GRAIN 32.0
 enum { SHORT_RUN = 10000000 };
 
@@ -22,9 +21,8 @@ Margins margins_of_sampling(const Locality *locality)
     double all = 0;
     double variance = 0;
     double misses = 0;
-    for (size_t slot = 0; slot < stays->capacity; slot++)
-        longs[stays->cells[slot].count > 0 ? tally_split_key(stays->cells[slot].key).second : 0] +=
-            (double)stays->cells[slot].count;
+    FOR_EACH_CELL (cell, stays)
+        longs[tally_split_key(cell->key).second] += (double)cell->count;
     for (uint32_t id = 0; id < locality->reference_count; id++) {
         const Counts *counts = &locality->references[id];
         all += longs[id];
@@ -37,11 +35,9 @@ Margins margins_of_sampling(const Locality *locality)
     variance += pow(LEAST_ERROR * all, 2);
     margins.long_reuses = is_estimated * Z95 * sqrt(variance);
     margins.misses = is_estimated * Z95 * sqrt(variance + misses);
-    for (size_t slot = 0; slot < stays->capacity; slot++) {
-        const TallyKey key = tally_split_key(stays->cells[slot].key);
-        const double count = (double)stays->cells[slot].count;
-        if (count == 0)
-            continue;
+    FOR_EACH_CELL (cell, stays) {
+        const TallyKey key = tally_split_key(cell->key);
+        const double count = (double)cell->count;
         const double part = count / longs[key.second];
         const double own = (locality->variances ? locality->variances[key.second] : 0) * part +
                            pow(LEAST_ERROR * count, 2) + GRAIN * count * (1 - part);
@@ -64,8 +60,8 @@ char *margins_doubt(const Locality *locality, const Margins *margins)
         return g_strdup("the run was too short to sample, so all of it was measured");
     for (uint32_t id = 0; id < locality->reference_count; id++)
         accesses += counts_accesses(&locality->references[id]);
-    for (size_t slot = 0; slot < locality->stays.capacity; slot++)
-        longs += (double)locality->stays.cells[slot].count;
+    FOR_EACH_CELL (cell, &locality->stays)
+        longs += (double)cell->count;
     for (uint32_t i = 0; i < margins->shares->len; i++)
         widest = fmax(widest, g_array_index(margins->shares, ShareMargin, i).margin);
     if (accesses < SHORT_RUN)
@@ -75,9 +71,9 @@ char *margins_doubt(const Locality *locality, const Margins *margins)
     if ((margins->long_reuses <= AIMED_TOTAL * longs && widest <= AIMED_SHARE) ||
         longs + margins->long_reuses < 1e-4 * (double)accesses)
         return NULL;
-    return g_strdup_printf("the run was too short for close estimates: the long reuses may be off "
-                           "by %.0f%%, and a share by "
-                           "%.0f points; run it for longer, or without --sample",
-                           fmin(100, ceil(100 * margins->long_reuses / fmax(1, longs))),
-                           fmin(100, ceil(100 * widest)));
+    return g_strdup_printf(
+        "the run was too short for close estimates: the long reuses may be off "
+        "by %.0f%%, and a share by %.0f points; run it for longer, or without --sample",
+        fmin(100, ceil(100 * margins->long_reuses / fmax(1, longs))),
+        fmin(100, ceil(100 * widest)));
 }

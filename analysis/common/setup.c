@@ -1,10 +1,10 @@
 /* Turns a catalog and the user's question into the engine's configuration. */
-#include "ir/setup.h"
+#include "common/setup.h"
 
+#include "common/margins.h"
 #include "debuginfo/failure.h"
 #include "debuginfo/names.h"
 #include "debuginfo/spelling.h"
-#include "ir/margins.h"
 
 bool setup_check_function(const Catalog *catalog, const Question *question, GError **error)
 {

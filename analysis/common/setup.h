@@ -1,8 +1,8 @@
 /* Sets the engine up for a catalog. */
 #pragma once
 
+#include "common/findings.h"
 #include "engine/engine.h"
-#include "ir/findings.h"
 
 /* What the user asks of any analysis. */
 typedef struct {
@@ -36,6 +36,6 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Setup, setup_free)
 /* As engine_finish, with an error for NULL. */
 const Locality *setup_finish(Setup *setup, GError **error);
 
-/* If the run was sampled, gives the findings their margins, and adds a warning if these are wide.
- */
+/* If the run was sampled, gives the findings their margins, and adds a warning if these
+ * are wide. */
 void setup_note_sampling(Setup *setup, Findings *findings, GPtrArray *warnings);

@@ -5,5 +5,5 @@
 #include "grow/predict.h"
 
 /* Returns ForecastKinds, whose strings lie in `strings`. */
-GArray *statements_new(const Subject *subject, const Design *design, const GArray *kinds,
-                       const Miniature *miniature, GStringChunk *strings);
+GArray *laws_new(const Subject *subject, const Design *design, const GArray *kinds,
+                 const Miniature *miniature, GStringChunk *strings);

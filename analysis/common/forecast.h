@@ -5,6 +5,7 @@
 #include <stdint.h>
 
 enum { MOST_SIZES = 8, MOST_DEPARTURES = 7 };
+#define LARGEST_SIZE (INT64_C(1) << 40)
 
 /* The values of the macros or parameters; zero beyond those in use. */
 typedef struct {
