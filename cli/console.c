@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 enum { FIRST_MICROSECONDS = 500000, EVERY_MICROSECONDS = 200000 };
@@ -51,13 +52,39 @@ void console_say(const char *format, ...)
     (void)fputc('\n', stderr);
 }
 
+int32_t console_columns(int descriptor)
+{
+    struct winsize size = {0};
+    return ioctl(descriptor, TIOCGWINSZ, &size) != 0 ? 0 : size.ws_col > 0 ? size.ws_col : 80;
+}
+
+bool console_shares_output(void)
+{
+    struct stat output;
+    struct stat errors;
+    return fstat(STDOUT_FILENO, &output) == 0 && fstat(STDERR_FILENO, &errors) == 0 &&
+           output.st_dev == errors.st_dev && output.st_ino == errors.st_ino;
+}
+
+static bool owns_terminal(void)
+{
+    const pid_t foreground = tcgetpgrp(STDERR_FILENO);
+    return isatty(STDERR_FILENO) && (foreground <= 0 || foreground == getpgrp()) &&
+           g_strcmp0(g_getenv("TERM"), "dumb") != 0;
+}
+
+/* A row's worth of spaces wraps round only if the row has been begun. */
+void console_end_line(void)
+{
+    if (owns_terminal())
+        (void)fprintf(stderr, "%*s\r\033[K", console_columns(STDERR_FILENO), "");
+}
+
 /* Progress stands at the right end of the cursor's line, and the cursor stays where it was. So the
  * program's own output and prompts go on undisturbed. */
 static void show_at_right(Console *console, const char *text)
 {
-    struct winsize size = {0};
-    const int32_t columns =
-        ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
+    const int32_t columns = console_columns(STDERR_FILENO);
     const int32_t width = MIN(columns - 1, MAX(console->shown_width, (int32_t)strlen(text)));
     (void)fprintf(stderr, "\0337\033[%dG%*.*s\0338", columns - width, width, width, text);
     console->shown_width = (int32_t)strlen(text);
@@ -70,9 +97,7 @@ static void show_progress(Monitor *monitor, const char *activity)
     if (now < console->next_update)
         return;
     console->next_update = now + EVERY_MICROSECONDS;
-    const pid_t foreground = tcgetpgrp(STDERR_FILENO);
-    if (!isatty(STDERR_FILENO) || (foreground > 0 && foreground != getpgrp()) ||
-        g_strcmp0(g_getenv("TERM"), "dumb") == 0)
+    if (!owns_terminal())
         return;
     g_autofree char *text = g_strdup_printf("[%s]", activity);
     show_at_right(console, text);

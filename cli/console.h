@@ -20,6 +20,15 @@ void console_init(Console *console);
 /* Takes the progress off the screen. The next appears only if the work takes a while. */
 void console_end_progress(Console *console);
 
+/* Goes to a new line if the program has left one unfinished on the terminal. */
+void console_end_line(void);
+
+/* The width of a terminal; 0 for anything else. */
+int32_t console_columns(int descriptor);
+
+/* Whether standard output goes where standard error does. */
+bool console_shares_output(void);
+
 /* One line, after "reuseview: ". */
 void console_say(const char *format, ...) G_GNUC_PRINTF(1, 2);
 

@@ -5,6 +5,7 @@
 #include "cli/output.h"
 #include "cli/review/review.h"
 #include "debuginfo/failure.h"
+#include "ir/program.h"
 
 static bool writes_text(const Options *options)
 {
@@ -19,6 +20,12 @@ static bool check_command(const Options *options, GError **error)
     if (options->inputs->len != 2)
         return FAIL(error, "diff takes two reports, not %u: reuseview diff OLD.json NEW.json",
                     options->inputs->len);
+    for (uint32_t i = 0; i < options->inputs->len; i++)
+        if (program_preprocesses(options->inputs->pdata[i]))
+            return FAIL(error,
+                        "diff takes reports, and %s is a source file; first save each with "
+                        "'reuseview FILE.c --json FILE.json'",
+                        (const char *)options->inputs->pdata[i]);
     return output_check_all(outputs, G_N_ELEMENTS(outputs), options->inputs, error);
 }
 

@@ -73,7 +73,9 @@ static bool choose_looks(const Options *options, Looks *looks, GError **error)
 
 static bool print_text(const Job *job, const Report *report, const Looks *looks, GError **error)
 {
-    return output_write_text("-", text_report(report, job->baseline, looks->is_ascii), error);
+    return output_write_text(
+        "-", text_report(report, job->baseline, looks->is_ascii, console_columns(STDOUT_FILENO)),
+        error);
 }
 
 static bool export(const Job *job, const Report *report, const Looks *looks, GError **error)
@@ -119,9 +121,8 @@ static bool show_report(Job *job, GError **error)
     g_autoptr(Report) report = obtain_report(job, error);
     if (!report)
         return false;
-    /* The text report repeats them, which on one terminal would be twice. */
-    const bool text_shows_warnings =
-        writes_text(options) && isatty(STDOUT_FILENO) && isatty(STDERR_FILENO);
+    /* The text report repeats them, which in one place would be twice. */
+    const bool text_shows_warnings = writes_text(options) && console_shares_output();
     for (uint32_t i = 0; !text_shows_warnings && i < report->warnings->len; i++)
         console_say("warning: %s", (const char *)report->warnings->pdata[i]);
     return opens_browser(options) ? browse(job, &report, looks, input_start, error)

@@ -27,7 +27,7 @@ static const char opening[] =
 
 static const char closing[] =
     "\n"
-    "Exit status: 0 done, 1 above --fail-above, 2 an error, 3 a partial report.\n"
+    "Exit status: 0 done, 1 above --fail-above, 2 an error, 3 cut short by a signal.\n"
     "In the browser, ? lists the keys. 'man reuseview' has more.\n";
 
 static void append_option(GString *text, const Option *option)

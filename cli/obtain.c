@@ -92,6 +92,7 @@ static Question question_of(const Options *options)
 static Report *conclude(Job *job, const Findings *findings)
 {
     console_end_progress(job->console);
+    console_end_line();
     console_forget_interrupt();
     if (!findings)
         return NULL;

@@ -137,16 +137,31 @@ Position die_declaration(Reader *reader, Dwarf_Die die)
         (uint32_t)inherited_number(reader, die, DW_AT_decl_line, 0), 0};
 }
 
+/* Before DWARF 4, an expression is a block. Its bytes lie in the section either way. */
+static bool read_expression(Reader *reader, Dwarf_Attribute location, const uint8_t **bytes,
+                            Dwarf_Unsigned *length)
+{
+    Dwarf_Ptr data = NULL;
+    Dwarf_Block *block = NULL;
+    if (reader_ok(reader, dwarf_formexprloc(location, length, &data, &reader->error))) {
+        *bytes = data;
+        return true;
+    }
+    if (!reader_ok(reader, dwarf_formblock(location, &block, &reader->error)))
+        return false;
+    *bytes = block->bl_data;
+    *length = block->bl_len;
+    dwarf_dealloc(reader->debug, block, DW_DLA_BLOCK);
+    return true;
+}
+
 bool die_address(Reader *reader, Dwarf_Die die, uint64_t *address)
 {
     g_auto(Dwarf_Attribute) location = attribute(reader, die, DW_AT_location);
+    const uint8_t *bytes = NULL;
     Dwarf_Unsigned length = 0;
-    Dwarf_Ptr data = NULL;
-    if (!location ||
-        !reader_ok(reader, dwarf_formexprloc(location, &length, &data, &reader->error)) ||
-        length < 2)
+    if (!location || !read_expression(reader, location, &bytes, &length) || length < 2)
         return false;
-    const uint8_t *bytes = data;
     if (bytes[0] == DW_OP_addr && length == 1 + sizeof *address) {
         memcpy(address, bytes + 1, sizeof *address);
         return true;

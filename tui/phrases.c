@@ -234,9 +234,14 @@ char *phrase_selection(const Scene *scene)
 
 const char *phrase_no_advice(const Report *report)
 {
+    enum { FEWEST_TO_JUDGE = 1000 };
     const uint64_t avoidable = counts_misses(&report->counts) - report->counts.of[OUTCOME_COLD];
-    if (report->reference_count > 0 && !report->references[0].reach.is_known &&
-        !report->references[0].unanalysed)
+    if (counts_accesses(&report->counts) < FEWEST_TO_JUDGE)
+        return "No advice: there are too few accesses to judge by.";
+    if (!report->is_complete)
+        return "No advice for the part that was analysed. The report is partial.";
+    if (report->max_distance == 0 && report->reference_count > 0 &&
+        !report->references[0].reach.is_known && !report->references[0].unanalysed)
         return "No advice: the report was saved without any. Analyse the program again to get "
                "some.";
     return ratio(avoidable, counts_accesses(&report->counts)) < REPORT_FEW_MISSES

@@ -19,7 +19,9 @@ struct Terminal {
     SCREEN *screen;
     FILE *input;
     const Looks *looks;
-    GHashTable *colors; /* palette_color's answers */
+    GHashTable *colors;           /* palette_color's answers */
+    struct sigaction stop_action; /* ncurses's for Ctrl-Z, while the terminal is another's */
+    bool is_lent;
     struct sigaction earlier_actions[G_N_ELEMENTS(fatal_signals)];
 };
 
@@ -118,11 +120,18 @@ void terminal_suspend(Terminal *terminal)
     set_term(terminal->screen);
     if (!isendwin())
         endwin();
+    /* After Ctrl-Z and fg, ncurses would draw over whoever has the terminal. */
+    if (!terminal->is_lent)
+        sigaction(SIGTSTP, &(struct sigaction){.sa_handler = SIG_DFL}, &terminal->stop_action);
+    terminal->is_lent = true;
 }
 
-Grid *terminal_new_grid(const Terminal *terminal)
+Grid *terminal_new_grid(Terminal *terminal)
 {
     set_term(terminal->screen);
+    if (terminal->is_lent)
+        sigaction(SIGTSTP, &terminal->stop_action, NULL);
+    terminal->is_lent = false;
     /* The size may have changed while another program had the terminal. */
     if (isendwin())
         refresh();

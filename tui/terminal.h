@@ -18,7 +18,7 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Terminal, terminal_close)
 void terminal_suspend(Terminal *terminal);
 
 /* An empty grid of the terminal's size. */
-Grid *terminal_new_grid(const Terminal *terminal);
+Grid *terminal_new_grid(Terminal *terminal);
 void terminal_show(Terminal *terminal, const Grid *grid);
 
 typedef enum { INPUT_PRESS, INPUT_NONE, INPUT_REDRAW, INPUT_CLOSED } KeyInput;

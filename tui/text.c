@@ -10,6 +10,7 @@
 #include <string.h>
 
 enum {
+    NARROWEST = 80,
     WIDTH = 100,
     WIDEST = 200,
     NOTE_ROOM = 24,
@@ -23,14 +24,20 @@ enum {
 typedef struct {
     Scene scene;
     GString *text;
+    int32_t columns; /* of the terminal, or 0 */
 } Page;
+
+static Grid *new_grid(const Page *page, int32_t width, int32_t height)
+{
+    return grid_new(page->columns > 0 ? MIN(width, MAX(page->columns, NARROWEST)) : width, height);
+}
 
 static void add_grid(Page *page, const Grid *grid)
 {
     grid_append_text(grid, page->scene.looks->is_ascii, page->text);
 }
 
-/* A paragraph is one line, for whoever searches the log. */
+/* Unless it goes to a terminal, a paragraph is one line, for whoever searches the log. */
 static G_GNUC_PRINTF(2, 3) void add_line(Page *page, const char *format, ...)
 {
     va_list arguments;
@@ -38,8 +45,12 @@ static G_GNUC_PRINTF(2, 3) void add_line(Page *page, const char *format, ...)
     g_autofree char *line = g_strdup_vprintf(format, arguments);
     va_end(arguments);
     const int32_t indent = (int32_t)strspn(line, " ");
-    g_autoptr(Grid) grid = grid_new(text_width(line) + 1, 1);
-    pane_paragraph(pane_part(grid_pane(grid), indent, 0, grid->width, 1), ROLE_TEXT, line + indent);
+    g_autoptr(Grid) row = new_grid(page, text_width(line) + 1, 1);
+    const int32_t rows = pane_paragraph(pane_part(grid_pane(row), indent, 0, row->width, 0),
+                                        ROLE_TEXT, line + indent);
+    g_autoptr(Grid) grid = grid_new(row->width, MAX(1, rows));
+    pane_paragraph(pane_part(grid_pane(grid), indent, 0, grid->width, grid->height), ROLE_TEXT,
+                   line + indent);
     add_grid(page, grid);
 }
 
@@ -86,7 +97,7 @@ static void add_baseline(Page *page)
     const int32_t rows = baseline_gone_rows(&page->scene, MOST_GONE);
     if (rows == 0)
         return;
-    g_autoptr(Grid) grid = grid_new(WIDTH, rows);
+    g_autoptr(Grid) grid = new_grid(page, WIDTH, rows);
     baseline_draw_gone(&page->scene, grid_pane(grid));
     add_line(page, "%s", "");
     add_grid(page, grid);
@@ -117,7 +128,7 @@ static void add_ranking(Page *page)
         width = CLAMP(text_width(name) + TABLE_PAIR_FIGURES_WIDTH + table_advice_width(scene),
                       width, WIDEST);
     }
-    g_autoptr(Grid) grid = grid_new(width, (int32_t)shown + 1);
+    g_autoptr(Grid) grid = new_grid(page, width, (int32_t)shown + 1);
     table_draw_pairs(scene, grid_pane(grid), (TableView){.cursor = -1});
     add_grid(page, grid);
     double rest = 0;
@@ -149,7 +160,7 @@ static void add_arrows(Page *page)
         widest = MAX(widest, listing_code_width(listing, i));
     const int32_t width =
         CLAMP(listing_gutter_width(listing, false) + widest + NOTE_ROOM, WIDTH, WIDEST);
-    g_autoptr(Grid) grid = grid_new(width, listing_length(listing) + 1);
+    g_autoptr(Grid) grid = new_grid(page, width, listing_length(listing) + 1);
     Pane pane = grid_pane(grid);
     Pen pen = pen_at(pane_take_top(&pane, 1), 0, 0);
     pen_print(&pen, ROLE_TEXT, " share used");
@@ -195,7 +206,7 @@ static void add_references(Page *page)
         shown++;
     if (shown == 0)
         return;
-    g_autoptr(Grid) grid = grid_new(WIDTH - 1, shown + 1);
+    g_autoptr(Grid) grid = new_grid(page, WIDTH - 1, shown + 1);
     table_draw_entries(&page->scene, grid_pane(grid), (TableView){.cursor = -1}, entries, false,
                        SORT_MISSES);
     add_line(page, "%s", "");
@@ -216,10 +227,10 @@ static void add_unanalysed(Page *page)
     }
 }
 
-GString *text_report(const Report *report, const Report *baseline, bool is_ascii)
+GString *text_report(const Report *report, const Report *baseline, bool is_ascii, int32_t columns)
 {
     const Looks looks = {.is_ascii = is_ascii};
-    Page page = {.text = g_string_new(NULL)};
+    Page page = {.text = g_string_new(NULL), .columns = columns};
     scene_init(&page.scene, report, &looks);
     scene_set_baseline(&page.scene, baseline);
     add_summary(&page);

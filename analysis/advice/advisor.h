@@ -79,9 +79,6 @@ Figure clue_distance(const Advisor *advisor, const Clue *clue);
 
 /* These append words. Places in the draft's own file are given by their line alone. */
 
-/* "line 12", "grid.c:12" */
-void say_place(GString *text, const Advisor *advisor, const Draft *draft, uint32_t file,
-               uint32_t line);
 /* "the j loop at line 12", "the call of solve" */
 void say_construct(GString *text, const Advisor *advisor, const Draft *draft,
                    const Construct *construct);

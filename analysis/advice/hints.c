@@ -3,6 +3,9 @@
 #include "advice/advisor.h"
 #include "report/distances.h"
 
+/* A write is sent past the caches only if its data is this many times too large for the first. */
+enum { FAR_BEYOND = 16 };
+
 static bool is_beyond_cache(const Advisor *advisor, uint64_t distance)
 {
     return distance >= geometry_lines(advisor->report->cache);
@@ -12,7 +15,7 @@ static bool is_beyond_cache(const Advisor *advisor, uint64_t distance)
 static bool is_non_temporal(const Advisor *advisor, const Clue *clue)
 {
     const Reference *reference = clue_reference(advisor, clue);
-    return reference->is_write && is_beyond_cache(advisor, reference->reach.forward);
+    return reference->is_write && is_beyond_cache(advisor, reference->reach.forward / FAR_BEYOND);
 }
 
 /* A processor fetches the lines of a plain sweep ahead by itself. */

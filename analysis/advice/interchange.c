@@ -6,6 +6,13 @@
 /* Up to this utilization, a walk may be one across the lines. */
 #define SPARSE_USE 0.55
 
+/* As in a sieve. Such loops cannot change places. */
+static bool steps_by_carrier(const Clue *clue)
+{
+    return clue->inner_loops > 0 && clue->carrier && clue->loops[0]->step &&
+           clue->loops[0]->step == clue->carrier->counter;
+}
+
 /* A stride that is a power of two, or reaches only a few sets, is better mended by padding. */
 static bool walks_across_lines(const Advisor *advisor, const Clue *clue)
 {
@@ -14,7 +21,8 @@ static bool walks_across_lines(const Advisor *advisor, const Clue *clue)
         clue->is_conflict ? clue_leaps(advisor, clue) && (clue->stride & (clue->stride - 1)) != 0 &&
                                 sets_reached(advisor->report->cache, (uint64_t)clue->stride) >= 0.25
                           : clue_utilization(advisor, clue) <= SPARSE_USE;
-    return is_sparse && is_swept(clue) && crosses_iterations(advisor, clue) && !usage->loads_row &&
+    return is_sparse && !steps_by_carrier(clue) && is_swept(clue) &&
+           crosses_iterations(advisor, clue) && !usage->loads_row &&
            !misses_more_inside(advisor, clue) &&
            (clue_leaps(advisor, clue) || advisor->evidence->usages[clue->use].loop == usage->loop);
 }
@@ -84,10 +92,14 @@ static uint32_t find_opponent(const Advisor *advisor, const Clue *lead, const Cl
     uint32_t worst = REPORT_NONE;
     uint64_t most = 0;
     double loss = 0;
+    g_autofree char *lead_index = last_index(clue_reference(advisor, lead)->text);
     for (uint32_t position = 0; position < report->reference_count; position++) {
         if (!runs_with(advisor, lead, position) || advisor->evidence->usages[position].loads_row)
             continue;
         const Counts *counts = &report->references[position].counts;
+        g_autofree char *index = last_index(report->references[position].text);
+        if (index && g_strcmp0(index, lead_index) == 0)
+            continue;
         uint64_t carried = 0;
         for (uint32_t i = 0; i < clues->count; i++)
             carried += clues->items[i]->reuse == position ? clues->items[i]->misses : 0;

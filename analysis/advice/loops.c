@@ -45,7 +45,8 @@ void say_carrier(GString *text, const Advisor *advisor, const Draft *draft, cons
 void say_inner_loop(GString *text, const Advisor *advisor, const Draft *draft, const Clue *lead)
 {
     if (advisor->evidence->knows_loops)
-        say_construct(text, advisor, draft, lead->loops[0]);
+        say_construct(text, advisor, draft,
+                      lead->loops[lead->short_loops < lead->inner_loops ? lead->short_loops : 0]);
     else
         g_string_append(text, "the innermost one");
 }

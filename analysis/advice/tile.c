@@ -14,9 +14,13 @@ bool is_tileable(const Advisor *advisor, const Clue *clue)
            (double)counts_accesses(counts) * clue->size < TILED_USES * fetched;
 }
 
+/* Where a row ends, a line is reused within a loop further in, but for the same cause. */
 static bool joins_tiling(const Advisor *advisor, const Clue *lead, const Clue *other)
 {
-    return is_tileable(advisor, other) && has_same_carrier(advisor, lead, other);
+    return is_tileable(advisor, other) &&
+           (has_same_carrier(advisor, lead, other) ||
+            (other->reuse == lead->reuse &&
+             fabs(other->distance - lead->distance) < lead->distance / 10));
 }
 
 /* How many rows or arrays the loop goes through side by side: each has a reference that

@@ -5,8 +5,9 @@
 
 enum { MOST_NAMES = 8, LONGEST_EXPRESSION = 60 };
 
-void say_place(GString *text, const Advisor *advisor, const Draft *draft, uint32_t file,
-               uint32_t line)
+/* "line 12", "grid.c:12" */
+static void say_place(GString *text, const Advisor *advisor, const Draft *draft, uint32_t file,
+                      uint32_t line)
 {
     g_autofree char *name = g_path_get_basename(report_file(advisor->report, file)->path);
     if (file == draft->file)

@@ -46,4 +46,5 @@ typedef struct {
     bool is_estimated;
     bool is_complete;
     bool is_cut_short; /* by a signal */
+    bool has_failed;   /* the program has exited with a status other than 0 */
 } Findings;

@@ -20,7 +20,7 @@ bool setup_check_function(const Catalog *catalog, const Question *question, GErr
     if (suggestion.best)
         return FAIL(error, "--function: the program has no function '%s'; did you mean '%s'?",
                     question->function, suggestion.best);
-    return FAIL(error, "--function: the program defines and uses no function '%s'",
+    return FAIL(error, "--function: the program has no function '%s' in its own code",
                 question->function);
 }
 

@@ -5,6 +5,8 @@
 
 #include <string.h>
 
+enum { FEWEST_ACCESSES = 8 };
+
 char *subject_name_sizes(const Subject *subject, Sizes sizes)
 {
     GString *text = g_string_new(NULL);
@@ -48,6 +50,15 @@ static void enumerate(Attempt *attempt, const Subject *subject, char *const *val
                                               question,
                                               STATIC_EXACT};
     attempt->enumeration = static_analyse(&attempt->static_request, monitor, error);
+    for (uint32_t i = 0; !attempt->enumeration && i < subject->size_count; i++) {
+        g_autofree char *opening = g_strdup_printf("--param %s=", request->names[i]);
+        if (!g_str_has_prefix((*error)->message, opening))
+            continue;
+        g_clear_error(error);
+        (void)FAIL(error,
+                   "%s is no macro, argument or global; take its value from a macro, and grow that",
+                   request->names[i]);
+    }
     attempt->findings = attempt->enumeration ? static_findings(attempt->enumeration) : NULL;
 }
 
@@ -70,7 +81,10 @@ Attempt *attempt_new(const Subject *subject, Sizes sizes, Question question, Mon
         attempt->run = run_program(&request, monitor, error);
         attempt->findings = attempt->run ? run_findings(attempt->run) : NULL;
     }
-    if (attempt->findings && attempt->findings->is_cut_short) {
+    /* A program that only says that it cannot do this size would pass for a measurement. */
+    if (attempt->findings && (attempt->findings->is_cut_short ||
+                              (attempt->findings->has_failed &&
+                               attempt->findings->locality->timeline.position < FEWEST_ACCESSES))) {
         const GPtrArray *warnings = attempt->findings->warnings;
         const char *cause = warnings->len > 0 ? warnings->pdata[0] : "it was cut short";
         (void)FAIL(error, "%.*s; --grow needs a program that works at small sizes",

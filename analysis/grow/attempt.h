@@ -29,7 +29,7 @@ typedef struct {
     const Findings *findings;
 } Attempt;
 
-/* An analysis that is cut short is an error. */
+/* An analysis that is cut short is an error. `error` must not be NULL. */
 Attempt *attempt_new(const Subject *subject, Sizes sizes, Question question, Monitor *monitor,
                      GError **error);
 void attempt_free(Attempt *attempt);

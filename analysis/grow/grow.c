@@ -1,6 +1,7 @@
 /* Leads from the request to the findings, and tries other sizes if the first fit badly. */
 #include "grow/grow.h"
 
+#include "common/warnings.h"
 #include "debuginfo/failure.h"
 #include "grow/input.h"
 #include "grow/laws.h"
@@ -9,6 +10,7 @@
 #include "ir/program.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Other sizes are tried if more than this part of the long reuses has no exact count. */
 #define MOST_DOUBT 0.05
@@ -90,6 +92,31 @@ static bool study_designs(GrowAnalysis *analysis, Trials *trials, GError **error
     return analysis->study.kinds != NULL;
 }
 
+/* The second node of each size is always measured, with the first of the others. */
+static bool check_effects(const GrowAnalysis *analysis, const Trials *trials, GError **error)
+{
+    const Design *design = &analysis->study.design;
+    const GArray *first = trials_table(trials, design->nodes[0]);
+    for (uint32_t size = 0; size < design->size_count; size++) {
+        Powers nodes = {0};
+        nodes.of[size] = 1;
+        const GArray *second = trials_table(trials, design_point(design, nodes));
+        const char *name = analysis->subject.request->names[size];
+        if (!second || first->len != second->len ||
+            (first->len > 0 &&
+             memcmp(first->data, second->data, first->len * sizeof(CensusRow)) != 0))
+            continue;
+        if (analysis->subject.is_parameter[size])
+            return FAIL(error,
+                        "--grow %s: it is a constant, or the program sets it itself; take its "
+                        "value from a macro, as in %s = SIZE, and grow that",
+                        name, name);
+        warnings_add(analysis->warnings,
+                     "%s changes none of the program's accesses at the small sizes", name);
+    }
+    return true;
+}
+
 static bool check_magnitude(const GrowAnalysis *analysis, GError **error)
 {
     double accesses = 0;
@@ -122,6 +149,10 @@ static void list_doubts(GrowAnalysis *analysis)
     const Findings *small = analysis->attempt->findings;
     for (uint32_t i = 0; i < small->warnings->len; i++)
         g_ptr_array_add(analysis->warnings, g_strdup(small->warnings->pdata[i]));
+    if (analysis->input.is_cut)
+        warnings_add(analysis->warnings,
+                     "standard input was silent for a second, and the runs got only what came "
+                     "before; if the program reads it, give it as a file");
     if (small->unanalysed)
         g_array_append_vals(analysis->unanalysed, small->unanalysed->data, small->unanalysed->len);
     FOR_EACH_KIND (kind, analysis->study.kinds) {
@@ -187,6 +218,8 @@ GrowAnalysis *grow_analyse(const GrowRequest *request, Monitor *monitor, GError 
         trials_relay_failure(trials);
         return NULL;
     }
+    if (!check_effects(analysis, trials, error))
+        return NULL;
     g_clear_pointer(&trials, trials_free);
     return check_magnitude(analysis, error) && run_miniature(analysis, error) &&
                    conclude(analysis, error)

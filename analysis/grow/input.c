@@ -10,21 +10,23 @@
 #include <unistd.h>
 
 /* A pipe that was only inherited may never end. */
-enum { SILENCE_MILLISECONDS = 500, MOST_BYTES = 256 << 20 };
+enum { SILENCE_MILLISECONDS = 1000, MOST_BYTES = 256 << 20 };
 
-static bool copy_pipe(int copy, const Monitor *monitor, GError **error)
+static bool copy_pipe(SharedInput *input, const Monitor *monitor, GError **error)
 {
     char bytes[1 << 16];
     struct pollfd pipe = {.fd = STDIN_FILENO, .events = POLLIN};
-    for (ssize_t total = 0, length = 0; !monitor_is_stopped(monitor) &&
-                                        poll(&pipe, 1, SILENCE_MILLISECONDS) > 0 &&
-                                        (length = read(STDIN_FILENO, bytes, sizeof bytes)) > 0;) {
+    for (ssize_t total = 0; !monitor_is_stopped(monitor);) {
+        input->is_cut = poll(&pipe, 1, SILENCE_MILLISECONDS) == 0;
+        const ssize_t length = input->is_cut ? 0 : read(STDIN_FILENO, bytes, sizeof bytes);
+        if (length <= 0)
+            break;
         if ((total += length) > MOST_BYTES)
             return FAIL(
                 error,
                 "--grow keeps at most %d MiB of a pipe for its runs; give the input as a file",
                 MOST_BYTES >> 20);
-        if (write(copy, bytes, (size_t)length) != length)
+        if (write(input->copy, bytes, (size_t)length) != length)
             return FAIL(error, "cannot keep standard input for the runs: %s", g_strerror(errno));
     }
     return true;
@@ -36,7 +38,7 @@ bool shared_input_open(SharedInput *input, const Monitor *monitor, GError **erro
     fstat(STDIN_FILENO, &status);
     if (S_ISFIFO(status.st_mode)) {
         input->copy = memfd_create("input", MFD_CLOEXEC);
-        if (!copy_pipe(input->copy, monitor, error))
+        if (!copy_pipe(input, monitor, error))
             return false;
     }
     input->path = S_ISFIFO(status.st_mode) || S_ISREG(status.st_mode)

@@ -8,7 +8,8 @@
 /* A zeroed one is closed. */
 typedef struct {
     char *path;
-    int copy; /* a descriptor, if it is above 0 */
+    int copy;    /* a descriptor, if it is above 0 */
+    bool is_cut; /* the pipe fell silent before its end */
 } SharedInput;
 
 /* A file stays what it is. A pipe is read until it ends or falls silent. All else is empty. */

@@ -134,15 +134,14 @@ static bool judge(Subject *subject, uint32_t size, const Sighting *sighting, GEr
     const GrowRequest *request = subject->request;
     const char *name = request->names[size];
     if (sighting->redefinition)
-        return FAIL(
-            error,
-            "--grow %s: %s defines %s over ours; put that line between #ifndef %s and #endif", name,
-            sighting->redefinition, name, name);
+        return FAIL(error,
+                    "--grow %s: %s defines %s itself; put that line between #ifndef %s and #endif",
+                    name, sighting->redefinition, name, name);
     if (sighting->declaration && !request->is_static)
         return FAIL(error,
-                    "--grow %s: it is no macro, as %s declares or sets it; give it its value from "
-                    "a macro, or add --static",
-                    name, sighting->declaration);
+                    "--grow %s: it is no macro, as %s declares or sets it; take its value from a "
+                    "macro, as in %s = SIZE, and grow that",
+                    name, sighting->declaration, name);
     const char *first = request->program.inputs->pdata[0];
     subject->is_parameter[size] =
         sighting->declaration ||

@@ -14,7 +14,7 @@ static void mark_variable(Marker *marker, LLVMValueRef variable, Place place, LL
                           LLVMValueRef count)
 {
     g_autofree char *name = marker_variable_name(variable);
-    const Shape shape = LLVMIsAConstant(count) && LLVMConstIntGetZExtValue(count) == 1
+    const Shape shape = LLVMIsAConstantInt(count) && LLVMConstIntGetZExtValue(count) == 1
                             ? type_shape(marker->layout, type)
                             : (Shape){0};
     LLVMValueRef size =

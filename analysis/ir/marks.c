@@ -1,6 +1,7 @@
 /* Walks a module to mark it, and builds the marks. */
 #include "ir/marks.h"
 
+#include "ir/arrays.h"
 #include "ir/marker.h"
 #include "ir/module.h"
 
@@ -82,8 +83,9 @@ uint32_t marker_next_ordinal(Marker *marker, const char *sort, Position position
 char *marker_variable_name(LLVMValueRef variable)
 {
     const char *name = value_name(variable);
-    if (LLVMIsAAllocaInst(variable) && !LLVMIsAConstant(LLVMGetOperand(variable, 0)))
-        return g_strdup("(variable-length array)");
+    if (LLVMIsAAllocaInst(variable) &&
+        (arrays_is_variable_length(variable) || !LLVMIsAConstant(LLVMGetOperand(variable, 0))))
+        return arrays_find_name(variable);
     /* Clang's own variables have names such as "agg.tmp", and a parameter's slot is "n.addr". */
     const size_t length = strlen(name) - (g_str_has_suffix(name, ".addr") ? strlen(".addr") : 0);
     return length == 0 || memchr(name, '.', length) ? g_strdup("(temporary)")

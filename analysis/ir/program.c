@@ -54,7 +54,10 @@ bool program_takes(const char *path)
 static bool sort_input(Program *program, char *path, GError **error)
 {
     if (access(path, R_OK) != 0)
-        return FAIL(error, "cannot read %s: %s", path, g_strerror(errno));
+        return FAIL(error, "cannot read %s: %s%s", path, g_strerror(errno),
+                    program->sources->len > 0 && !program_takes(path)
+                        ? "; the program's arguments go after --"
+                        : "");
     if (g_file_test(path, G_FILE_TEST_IS_DIR))
         return FAIL(error, "%s is a folder; name the source files in it", path);
     if (is_source(path))

@@ -124,7 +124,9 @@ Shape type_shape(LLVMTargetDataRef layout, LLVMTypeRef type)
 {
     Shape shape = {0};
     while (LLVMGetTypeKind(type) == LLVMArrayTypeKind && shape.rank < SHAPE_MAX_RANK) {
-        shape.extents[shape.rank++] = LLVMGetArrayLength(type);
+        /* LLVMGetArrayLength has only 32 bits. */
+        const uint64_t each = LLVMABISizeOfType(layout, LLVMGetElementType(type));
+        shape.extents[shape.rank++] = each > 0 ? LLVMABISizeOfType(layout, type) / each : 0;
         type = LLVMGetElementType(type);
     }
     shape.element_size = LLVMABISizeOfType(layout, type);

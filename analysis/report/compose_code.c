@@ -45,6 +45,8 @@ static void read_header(Report *report, Cursor cursor, Construct *loop)
         g_autofree char *name = name_at(cursor, i);
         if (clause == 0 && name && !loop->counter && is_at(cursor, i + 1, "="))
             loop->counter = report_intern(report, name);
+        if (clause == 2 && name && is_at(cursor, i - 1, "+="))
+            loop->step = report_intern(report, name);
         loop->takes_steps |= clause == 2 && is_at(cursor, i, "+=") && !is_at(cursor, i + 1, "1");
     }
 }

@@ -112,11 +112,17 @@ static void place_clue(Composer *composer, const Witness *witness, Clue *clue)
     clue->is_recursive |= witness->from == witness->carrier;
 }
 
+static int compare_distances(const void *left, const void *right)
+{
+    return compare_numbers(*(const uint32_t *)left, *(const uint32_t *)right);
+}
+
 static void measure_clue(Group group, uint32_t object, Clue *clue)
 {
     uint32_t measured = 0;
+    g_autoptr(GArray) distances = g_array_new(FALSE, FALSE, sizeof(uint32_t));
     FOR_EACH_WITNESS (witness, group) {
-        clue->distance += (double)witness->distance / (double)(group.end - group.first);
+        g_array_append_val(distances, witness->distance);
         measured += witness->fetcher_count > 0;
         for (uint32_t i = 0; i < witness->fetcher_count; i++)
             clue->own_part +=
@@ -124,6 +130,8 @@ static void measure_clue(Group group, uint32_t object, Clue *clue)
         if (clue->gap > 0 && witness->gap > 0)
             clue->gap = MIN(clue->gap, witness->gap);
     }
+    g_array_sort(distances, compare_distances);
+    clue->distance = g_array_index(distances, uint32_t, distances->len / 2);
     clue->own_part = measured > 0 ? clue->own_part / measured : 0;
 }
 

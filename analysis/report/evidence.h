@@ -8,6 +8,7 @@
 typedef struct {
     Scope scope;
     const char *counter; /* of a `for` loop, if it names one; else NULL */
+    const char *step;    /* the name that it adds to that, or NULL */
     bool takes_steps;    /* its header adds more than 1, as that of a loop over tiles does */
 } Construct;
 
@@ -27,7 +28,7 @@ typedef struct {
     uint32_t object;
     bool is_conflict;
     uint64_t misses;
-    double distance;     /* in lines */
+    double distance;     /* the median, in lines */
     uint64_t block_size; /* 0 if it is not known */
     uint32_t size;       /* of an access */
 

@@ -123,7 +123,8 @@ static void add_one(GHashTable *counts, char *key)
 }
 
 /* A file goes by its path. But two checkouts may lie in different folders, so where each report
- * has just one file of a name, that name is enough. Returns the numbers of the report's files. */
+ * has just one file of a name, that name is enough. Two reports of one file each are of the same.
+ * Returns the numbers of the report's files. */
 static uint32_t *number_files(GHashTable *numbers, const Report *report, const Report *other)
 {
     g_autoptr(GHashTable) counts = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
@@ -133,13 +134,15 @@ static uint32_t *number_files(GHashTable *numbers, const Report *report, const R
         add_one(counts, g_strconcat("other ", base_name(other, file), NULL));
     uint32_t *files = g_new(uint32_t, report->files->len + 1);
     for (uint32_t file = 0; file < report->files->len; file++) {
+        const bool is_only = report->files->len == 1 && other->files->len == 1;
         const char *name = base_name(report, file);
         g_autofree char *here = g_strconcat("own ", name, NULL);
         g_autofree char *there = g_strconcat("other ", name, NULL);
         const bool is_enough = GPOINTER_TO_UINT(g_hash_table_lookup(counts, here)) == 1 &&
                                GPOINTER_TO_UINT(g_hash_table_lookup(counts, there)) == 1;
-        files[file] =
-            number_text(numbers, g_strdup(is_enough ? name : report_file(report, file)->path));
+        files[file] = number_text(numbers, g_strdup(is_only     ? ""
+                                                    : is_enough ? name
+                                                                : report_file(report, file)->path));
     }
     return files;
 }

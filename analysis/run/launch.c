@@ -4,6 +4,7 @@
 #include "debuginfo/failure.h"
 
 #include <fcntl.h>
+#include <string.h>
 #include <sys/personality.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
@@ -13,6 +14,7 @@ enum {
     GRACE_MICROSECONDS = 200000,
     /* The progress line's two hints take turns. */
     HINT_MICROSECONDS = 3000000,
+    QUIET_MICROSECONDS = 2000000,
     QUERY_PERSONALITY = -1,
     /* How long a child that outlives the program, and does not record, has to begin to. */
     ORPHAN_MICROSECONDS = 2000000,
@@ -76,6 +78,18 @@ static bool reap_orphans(GStrv bystanders, pid_t program)
     return has_any;
 }
 
+/* Whether the bytes that the process has written anywhere have grown. */
+static bool has_written(pid_t pid, uint64_t *bytes)
+{
+    g_autofree char *path = g_strdup_printf("/proc/%d/io", pid);
+    g_autofree char *text = NULL;
+    const char *count =
+        g_file_get_contents(path, &text, NULL, NULL) ? strstr(text, "wchar:") : NULL;
+    const uint64_t before = *bytes;
+    *bytes = count ? g_ascii_strtoull(count + strlen("wchar:"), NULL, 10) : before;
+    return *bytes > before;
+}
+
 static void show_progress(Monitor *monitor, const Engine *engine, bool is_running, bool has_hint)
 {
     g_autofree char *activity = g_strdup_printf(
@@ -92,6 +106,7 @@ bool launch_and_drain(const Launch *launch, Drain *drain, const Engine *engine, 
     /* Children that outlive the program stay descendants of reuseview, and so can find it. */
     prctl(PR_SET_CHILD_SUBREAPER, 1);
     g_auto(GStrv) bystanders = list_children();
+    monitor->relay(monitor, "");
     if (!spawn(*launch, &ending->pid, error))
         return false;
 
@@ -100,7 +115,9 @@ bool launch_and_drain(const Launch *launch, Drain *drain, const Engine *engine, 
     int64_t kill_time = INT64_MAX;
     const int64_t start = g_get_monotonic_time();
     int64_t last_busy = start;
+    int64_t last_output = start - QUIET_MICROSECONDS;
     uint64_t shown = 0;
+    uint64_t written = 0;
     for (;;) {
         drain_step(drain);
         const int64_t now = g_get_monotonic_time();
@@ -121,8 +138,10 @@ bool launch_and_drain(const Launch *launch, Drain *drain, const Engine *engine, 
             last_busy = now;
         else if (!has_orphans || now - last_busy > ORPHAN_MICROSECONDS || kill_time != INT64_MAX)
             break;
-        /* A program that waits, perhaps at a prompt, is left alone with the terminal. */
-        if (engine_progress(engine) != shown)
+        /* A program that prints, or waits at a prompt, is left alone with the terminal. */
+        if (!launch->private_input && has_written(ending->pid, &written))
+            last_output = now;
+        if (engine_progress(engine) != shown && now - last_output > QUIET_MICROSECONDS)
             show_progress(monitor, engine, is_running,
                           launch->could_be_faster && (now - start) / HINT_MICROSECONDS % 2 == 1);
         shown = engine_progress(engine);

@@ -55,6 +55,7 @@ static void note_ending(Run *run, const Ending *ending, const DrainSummary *summ
                                summary->fault_signal < NSIG && !summary->is_damaged;
     if (child_crashed)
         warn_of_signal(run, "a child process", summary->fault_signal, summary);
+    run->findings.has_failed = WIFEXITED(ending->status) && WEXITSTATUS(ending->status) != 0;
     if (WIFSIGNALED(ending->status))
         warn_of_signal(run, "the program", WTERMSIG(ending->status),
                        summary->fault_pid == ending->pid ? summary : NULL);

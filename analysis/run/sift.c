@@ -6,6 +6,8 @@
 #include <llvm-c/DebugInfo.h>
 #include <string.h>
 
+#define COUNT_HELPER "reuseview.count"
+
 /* The helper makes an event if its line is picked, or if it reaches into the next. Another event,
  * unless its tag is 0, then goes first. The other's address may be tested in the same way. */
 enum {
@@ -110,7 +112,7 @@ static void add_meter(const Sifter *sifter, const GPtrArray *marks)
     LLVMValueRef meter = add_thread_variable(sifter, type, "reuseview.meter");
     LLVMSetInitializer(meter, LLVMConstNull(type));
     LLVMSetLinkage(meter, LLVMInternalLinkage);
-    LLVMValueRef function = emitter_begin_helper(emitter, "reuseview.count",
+    LLVMValueRef function = emitter_begin_helper(emitter, COUNT_HELPER,
                                                  LLVMVoidTypeInContext(emitter->context), NULL, 0);
     LLVMValueRef place = LLVMBuildPointerCast(builder, meter, LLVMPointerType(sifter->half, 0), "");
     LLVMValueRef left =
@@ -142,11 +144,12 @@ static uint64_t small_size(const Sifter *sifter, LLVMValueRef mark)
                : 0;
 }
 
-/* Skips what only computes a mark's arguments. */
+/* Skips what only computes a mark's arguments, or counts its run. */
 static LLVMValueRef instruction_before(LLVMValueRef mark)
 {
     LLVMValueRef before = LLVMGetPreviousInstruction(mark);
-    while (before && LLVMIsAPtrToIntInst(before))
+    while (before && (LLVMIsAPtrToIntInst(before) ||
+                      g_str_has_prefix(call_target_name(before), COUNT_HELPER)))
         before = LLVMGetPreviousInstruction(before);
     return before;
 }

@@ -225,7 +225,9 @@ test_bad_input() {
     expect_error '--baseline shows in the browser' prog.c --baseline old.json --json r.json
     expect_error 'diff takes two reports, not 1' diff old.json
     expect_error 'cannot read missing.json' diff old.json missing.json
-    expect_error 'prog.c:1: this is not valid JSON' diff old.json prog.c
+    expect_error 'prog.c is a source file; first save each' diff old.json prog.c
+    cp prog.c text
+    expect_error 'text:1: this is not valid JSON' diff old.json text
     expect_error '--cache does not go with diff' diff old.json old.json --cache 1K
 }
 

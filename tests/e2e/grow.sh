@@ -209,7 +209,7 @@ test_errors() {
     write_triangle
     expect_error '--grow M: the source does not use a macro M' --grow M=100 -DN=5 triangle.c
     printf '\n#define N 10\n' | cat - triangle.c >defined.c
-    expect_error 'defined.c:2 defines N over ours' --grow N=100 defined.c
+    expect_error 'defined.c:2 defines N itself' --grow N=100 defined.c
     echo 'enum { N = 10 };' | cat - triangle.c >constant.c
     expect_error 'it is no macro, as constant.c:1 declares' --grow N=100 constant.c
     echo 'int *p; int main(void) { return p[N]; }' >crash.c

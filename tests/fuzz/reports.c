@@ -72,7 +72,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     g_autoptr(Comparison) same = comparison_new(report, again);
     g_assert_true(same->pairs->len + same->references->len + same->advice->len == 0);
 
-    check_output(text_report(report, NULL, false));
+    check_output(text_report(report, NULL, false, 0));
     check_output(sarif_of_report(report, "1"));
     browse(report, size % 2 ? again : NULL);
     again->pair_count = again->advice_count = again->reference_count = 0;

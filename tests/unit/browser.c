@@ -126,7 +126,7 @@ TEST(the_overview_and_the_text_label_every_drawn_pair)
     g_autoptr(Browser) browser = browser_new(report, &looks);
     press(browser, '2');
     g_autofree char *screen = scenes_screen(browser, 200, 60);
-    g_autoptr(GString) text = text_report(report, NULL, false);
+    g_autoptr(GString) text = text_report(report, NULL, false, 0);
     check_harmless(text->str, false);
     for (uint32_t i = 0; i < report->pair_count; i++) {
         g_autofree char *label = g_strdup_printf(

@@ -48,7 +48,7 @@ static void list_values(cJSON *item, GPtrArray *values)
 
 static void use_report(const Report *report, const Looks *looks)
 {
-    g_string_free(text_report(report, NULL, false), TRUE);
+    g_string_free(text_report(report, NULL, false, 0), TRUE);
     g_string_free(report_to_json(report), TRUE);
     g_autoptr(Browser) browser = browser_new(report, looks);
     for (const char *key = "m23456"; *key; key++) {

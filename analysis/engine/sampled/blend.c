@@ -331,25 +331,31 @@ static void add_misses(const Blender *blender, const Locality *source)
 
 /* The subset has too few of a walk's accesses to show its stride, or how soon its loop comes round,
  * so a burst's witness of the same reference tells those. */
-static Witness complete_witness(const Blender *blender, Witness witness, uint32_t turn)
+static void add_from_subset(const Blender *blender, Witness witness, uint32_t turn)
 {
-    const Locality *bursts = blender->samples->bursts;
+    const Locality *sources[] = {blender->samples->bursts, blender->samples->opening};
+    Locality *locality = blender->locality;
     witness.distance =
         (uint32_t)fmin((double)witness.distance * blender->samples->rate, UINT32_MAX);
     witness.short_loops = 0;
-    for (uint32_t i = 0; i < bursts->witness_count; i++) {
-        const Witness *other = &bursts->witnesses[(turn + i) % bursts->witness_count];
-        if (other->reuse == witness.reuse) {
+    for (const Locality **source = sources; source < sources + 2; source++) {
+        for (uint32_t i = 0; i < (*source)->witness_count; i++) {
+            const Witness *other = &(*source)->witnesses[(turn + i) % (*source)->witness_count];
+            if (other->reuse != witness.reuse)
+                continue;
             witness.stride = other->stride;
             witness.short_loops = other->short_loops;
-            return witness;
+            locality->witnesses[locality->witness_count++] = witness;
+            return;
         }
     }
-    const uint32_t line_size = blender->locality->geometry.line_size;
-    const double bytes =
-        bytes_used(blender, blender->samples->subset, (TallyKey){witness.use, witness.reuse, 0});
-    witness.stride = 2 * bytes > line_size ? line_size : 0;
-    return witness;
+    /* Whole lines are used by a sweep. Any other walk is unknown, which matters little for a reuse
+     * between two loops or calls. */
+    witness.stride = locality->geometry.line_size;
+    if (witness.from != EVENT_NO_ID || 2 * bytes_used(blender, blender->samples->subset,
+                                                      (TallyKey){witness.use, witness.reuse, 0}) >
+                                           (double)witness.stride)
+        locality->witnesses[locality->witness_count++] = witness;
 }
 
 static void add_witnesses(const Blender *blender)
@@ -370,7 +376,7 @@ static void add_witnesses(const Blender *blender)
             (double)samples->accesses[witness->reuse] /
             fmax(1, (double)counts_accesses(&samples->bursts->references[witness->reuse]));
         if (all && (!near || 2 * scale * (double)near->count < (double)all->count))
-            locality->witnesses[locality->witness_count++] = complete_witness(blender, *witness, i);
+            add_from_subset(blender, *witness, i);
     }
 }
 

@@ -10,7 +10,7 @@
 #include "engine/sampled/spread.h"
 
 typedef struct {
-    const Locality *bursts, *subset;
+    const Locality *opening, *bursts, *subset;
     const Locality *distant;  /* those of the subset whose use lies too far back for a burst */
     const uint64_t *accesses; /* by reference */
     const Spread *spreads;    /* likewise */

@@ -429,9 +429,9 @@ const Locality *sampler_finish(Sampler *sampler, Locality *estimate)
     estimate->samples = engine_progress(sampler->engines[TAP_SUBSET]) +
                         engine_progress(sampler->engines[TAP_BURSTS]);
     blend(estimate, sampler->memory,
-          &(Samples){results[TAP_BURSTS], results[TAP_SUBSET], results[TAP_SUBSET]->distant,
-                     sampler->accesses, sampler->spreads, sampler->schedule.rate,
-                     !sampler->have_overlapped,
+          &(Samples){opening, results[TAP_BURSTS], results[TAP_SUBSET],
+                     results[TAP_SUBSET]->distant, sampler->accesses, sampler->spreads,
+                     sampler->schedule.rate, !sampler->have_overlapped,
                      (uint64_t)SCHEDULE_PERIOD_STRETCHES * sampler->schedule.stretch_length});
     tell_cold_from_long(sampler, estimate);
     bands_fill_in(estimate, sampler->memory, opening, sampler->bands, sampler->band_count, total);

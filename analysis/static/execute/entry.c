@@ -15,6 +15,7 @@ bool machine_parameter(Machine *machine, const char *name, LLVMTypeRef type, Val
     const double *number = g_hash_table_lookup(machine->parameters, name);
     if (!number || type_bits(type) == 0 || LLVMGetTypeKind(type) == LLVMPointerTypeKind)
         return false;
+    g_hash_table_remove(machine->idle, name);
     *value = type_is_real(type) ? value_of_real(*number)
                                 : value_constant(number_wrapped((int64_t)*number, type_bits(type)));
     return true;
@@ -77,6 +78,7 @@ static bool add_parameter(Machine *machine, const char *text, GPtrArray *names, 
                     suggestion.best ? "; did you mean '" : "",
                     suggestion.best ? suggestion.best : "", suggestion.best ? "'?" : "");
     }
+    g_hash_table_add(machine->idle, g_strdup(parts[0]));
     g_hash_table_insert(machine->parameters, g_strdup(parts[0]), g_memdup2(&number, sizeof number));
     return true;
 }
@@ -169,6 +171,7 @@ Machine *machine_new(const ExecutionRequest *request, GError **error)
                   .addresses = g_hash_table_new(NULL, NULL),
                   .functions = g_hash_table_new(NULL, NULL),
                   .routines = g_hash_table_new_full(NULL, NULL, NULL, routine_free),
+                  .idle = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
                   .parameters = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free),
                   .entry_arguments = g_array_new(FALSE, FALSE, sizeof(Value)),
                   .opening_events = g_array_new(FALSE, FALSE, sizeof(Event)),
@@ -201,7 +204,8 @@ void machine_free(Machine *machine)
     if (!machine)
         return;
     GHashTable *tables[] = {machine->definitions, machine->addresses,  machine->functions,
-                            machine->routines,    machine->parameters, machine->noted};
+                            machine->routines,    machine->parameters, machine->idle,
+                            machine->noted};
     for (size_t i = 0; i < G_N_ELEMENTS(tables); i++)
         g_hash_table_unref(tables[i]);
     g_array_unref(machine->entry_arguments);

@@ -64,7 +64,8 @@ struct Machine {
     GHashTable *addresses;   /* a function or variable -> its address */
     GHashTable *functions;   /* an address -> its function */
     GHashTable *routines;    /* a function -> its Routine */
-    GHashTable *parameters;  /* a name -> its value, a double */
+    GHashTable *idle; /* the names of the parameters that have not been given to anything yet */
+    GHashTable *parameters; /* a name -> its value, a double */
     LLVMValueRef entry;
     bool has_main;
     GArray *entry_arguments;

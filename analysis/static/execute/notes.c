@@ -218,5 +218,12 @@ void machine_list_doubts(Machine *machine, Doubts *doubts)
             g_ptr_array_add(assumed, GSIZE_TO_POINTER((uintptr_t)place));
     }
     word_assumptions(doubts, assumed);
+    g_autofree const char **idle =
+        (const char **)g_hash_table_get_keys_as_array(machine->idle, NULL);
+    for (const char **name = idle; *name; name++)
+        warn(doubts,
+             g_strdup_printf(
+                 "--param %s has no effect: it is a constant, or the program passes its own value",
+                 *name));
     doubts->has_gaps |= doubts->unanalysed->len > 0;
 }

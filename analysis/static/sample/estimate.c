@@ -56,7 +56,8 @@ static void count_samples(const Survey *survey)
     }
 }
 
-static void add_sample(Estimate *estimate, const Sample *sample)
+/* The samples of a pair lie together, so what rounding takes from one goes to the next. */
+static void add_sample(Estimate *estimate, const Sample *sample, double *dealt_bytes)
 {
     Locality *locality = &estimate->locality;
     const Verdict *verdict = &sample->verdict;
@@ -72,10 +73,12 @@ static void add_sample(Estimate *estimate, const Sample *sample)
     const uint64_t distance =
         verdict->is_long ? CLAMP(sample->distance, geometry_lines(locality->geometry), UINT32_MAX)
                          : verdict->distance;
+    const double count = (double)sample->count;
+    const double bytes = (double)deal_out(dealt_bytes, sample->bytes_used * count);
     estimated_add(locality, &estimate->memory,
                   (EstimatedReuses){verdict->use, leaf->reference, verdict->carrier,
                                     (uint32_t)distance, verdict->outcome, sample->count,
-                                    sample->bytes_used});
+                                    bytes / fmax(1, count)});
 }
 
 static int compare_in_time(const void *left, const void *right)
@@ -181,9 +184,10 @@ static void fill(Estimate *estimate, const Survey *survey, const Nest *nest,
         locality->witnesses[locality->witness_count] =
             g_array_index(survey->witnesses, Witness, locality->witness_count);
     count_samples(survey);
+    double dealt_bytes = 0;
     for (uint32_t i = 0; i < survey->samples->len; i++)
         if (sample_at(survey, i)->count > 0)
-            add_sample(estimate, sample_at(survey, i));
+            add_sample(estimate, sample_at(survey, i), &dealt_bytes);
     Band bands[BANDS] = {0};
     fill_bands(survey, nest, locality->reference_count, bands);
     bands_fill_in(locality, &estimate->memory, opening, bands, BANDS, nest->accesses);
