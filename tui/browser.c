@@ -160,7 +160,7 @@ static void press_in_help(Browser *browser, Action action)
 {
     enum { PAGE_ROWS = 10 };
     const int32_t distance = action_distance(action, PAGE_ROWS);
-    browser->help_top += distance;
+    browser->help_top = scrolled_top(browser->help_top, distance);
     browser->shows_help = distance != 0;
 }
 

@@ -281,7 +281,7 @@ static bool act(void *state, Scene *scene, Action action, Press press)
         view->details_have_focus = !view->details_have_focus;
     } else if (distance != 0 &&
                (is_wheel ? press.y >= view->details.y : view->details_have_focus)) {
-        view->details_top += distance;
+        view->details_top = scrolled_top(view->details_top, distance);
     } else if (scroller_act(&view->objects, action, press)) {
         view->details_have_focus = false;
         select_object(view, scene);

@@ -136,7 +136,7 @@ static bool act(void *state, Scene *scene, Action action, Press press)
                          action == ACTION_WHEEL_UP || action == ACTION_WHEEL_DOWN;
     view->is_scrolled = scrolls || action == ACTION_CLICK;
     if (scrolls)
-        view->top += distance;
+        view->top = scrolled_top(view->top, distance);
     else if (action == ACTION_CLICK)
         click(view, scene, press);
     else

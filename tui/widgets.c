@@ -32,6 +32,11 @@ int32_t action_distance(Action action, int32_t page)
     return action < G_N_ELEMENTS(distances) ? distances[action] : 0;
 }
 
+int32_t scrolled_top(int32_t top, int32_t distance)
+{
+    return CLAMP(top + distance, 0, VERY_FAR);
+}
+
 bool scroller_act(Scroller *scroller, Action action, Press press)
 {
     const int32_t distance = action_distance(action, scroller->pane.height - 1);

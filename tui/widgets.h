@@ -20,6 +20,9 @@ bool scroller_act(Scroller *scroller, Action action, Press press);
 /* How far a move or the wheel takes a cursor; 0 for other actions. Home and End go very far. */
 int32_t action_distance(Action action, int32_t page);
 
+/* The top row after such a move. It never overflows; the next drawing brings it back in sight. */
+int32_t scrolled_top(int32_t top, int32_t distance);
+
 /* Finds a query, which may be NULL, in a text of that length. Case matters only if the query has a
  * capital letter. */
 const char *search_in(const char *text, size_t length, const char *query);

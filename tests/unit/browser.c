@@ -97,6 +97,22 @@ TEST(survives_random_presses_and_resizes)
     }
 }
 
+/* Also in a view that has nothing to show, and so nothing to bound its place by. */
+TEST(a_key_held_down_keeps_the_screen_whole)
+{
+    const Looks looks = scenes_looks("dark", 256);
+    for (uint32_t kind = 0; kind < REPORT_KINDS; kind++) {
+        g_autoptr(Report) report = make_report(kind);
+        g_autoptr(Browser) browser = browser_new(report, &looks);
+        for (const char *key = "1\t2\t3\t4\t5\t6\t?"; *key; key++) {
+            press(browser, (uint32_t)*key);
+            for (uint32_t i = 0; i < 12; i++)
+                press(browser, i / 4 == 1 ? PRESS_END : PRESS_HOME);
+            check_screen(browser, 80, 24);
+        }
+    }
+}
+
 /* Whatever file the ends are in, and however far apart. */
 TEST(shows_both_ends_of_the_selected_pair)
 {
@@ -235,6 +251,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(draws_every_view_at_every_small_size),
         cmocka_unit_test(survives_random_presses_and_resizes),
+        cmocka_unit_test(a_key_held_down_keeps_the_screen_whole),
         cmocka_unit_test(shows_both_ends_of_the_selected_pair),
         cmocka_unit_test(the_overview_and_the_text_label_every_drawn_pair),
         cmocka_unit_test(the_help_has_every_key_of_the_view),
