@@ -8,8 +8,8 @@ add_library(review STATIC review/json.c review/markdown.c review/review.c review
     review/text.c)
 target_link_libraries(review PUBLIC layout)
 
-add_library(command STATIC console.c diff.c dispatch.c editor.c installed.c obtain.c
-    output.c session.c wrap.c)
+add_library(command STATIC console.c diff.c dispatch.c editor.c installed.c memory_errors.c
+    obtain.c output.c session.c wrap.c)
 target_link_libraries(command PUBLIC options PRIVATE advice grow review run static_analysis terminal wrapper)
 target_compile_definitions(command PRIVATE VERSION="${PROJECT_VERSION}"
     RUNTIME_DIRECTORY="${RUNTIME_DIRECTORY}" DATA_DIRECTORY="${DATA_DIRECTORY}")

@@ -1,20 +1,46 @@
 /* Prints messages and progress. */
 #include "cli/console.h"
 
+#include "cli/status.h"
 #include "tui/grid.h"
 
+#include <stdatomic.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { FIRST_MICROSECONDS = 500000, EVERY_MICROSECONDS = 200000 };
+enum { FIRST_MICROSECONDS = 500000, EVERY_MICROSECONDS = 200000, GRACE_SECONDS = 2 };
 
 static volatile sig_atomic_t stop_signal;
+static volatile sig_atomic_t has_results;
+
+void console_abandon(const char *reason)
+{
+    static atomic_flag is_ending = ATOMIC_FLAG_INIT;
+    while (atomic_flag_test_and_set(&is_ending))
+        pause();
+    const char *const parts[] = {isatty(STDERR_FILENO) ? "\r\033[K" : "",
+                                 "reuseview: error: ", reason, "\n"};
+    for (size_t i = 0; i < G_N_ELEMENTS(parts); i++)
+        if (write(STDERR_FILENO, parts[i], strlen(parts[i])) < 0)
+            break;
+    _exit(STATUS_ERROR);
+}
+
+/* Clang, LLVM and cJSON cannot be asked to stop. */
+static void end_grace(int number)
+{
+    (void)number;
+    if (stop_signal != 0 && !has_results)
+        console_abandon("interrupted before there was anything to report");
+}
 
 static void note_stop(int number)
 {
+    if (stop_signal == 0 && !has_results)
+        alarm(GRACE_SECONDS);
     if (stop_signal == 0 || number != SIGINT)
         stop_signal = number;
 }
@@ -116,13 +142,26 @@ static void relay(Monitor *monitor, const char *text)
     print_harmlessly(text, true);
 }
 
+void console_keep_results(void)
+{
+    has_results = true;
+    alarm(0);
+}
+
+static void begin(Monitor *monitor)
+{
+    console_end_progress((Console *)monitor);
+    console_keep_results();
+}
+
 void console_init(Console *console)
 {
-    *console = (Console){.monitor = {show_progress, relay, &stop_signal}};
+    *console = (Console){.monitor = {show_progress, relay, begin, &stop_signal}};
     console_end_progress(console);
     const struct sigaction stop = {.sa_handler = note_stop};
     const struct sigaction go_on = {.sa_handler = do_nothing};
     struct sigaction hangup;
+    sigaction(SIGALRM, &(struct sigaction){.sa_handler = end_grace, .sa_flags = SA_RESTART}, NULL);
     sigaction(SIGINT, &stop, NULL);
     sigaction(SIGTERM, &stop, NULL);
     /* Under nohup, a hangup stays ignored. */

@@ -14,8 +14,15 @@ typedef struct {
     int32_t shown_width;
 } Console;
 
-/* Also makes SIGINT, SIGTERM and SIGHUP ask for a stop instead of killing. */
+/* Also makes SIGINT, SIGTERM and SIGHUP ask for a stop instead of killing. Work that has no
+ * results yet, and does not stop within two seconds, is abandoned. */
 void console_init(Console *console);
+
+/* From here on, a stop waits for the work. */
+void console_keep_results(void);
+
+/* Ends the process with an error. It is safe in a signal handler, and needs no memory. */
+_Noreturn void console_abandon(const char *reason);
 
 /* Takes the progress off the screen. The next appears only if the work takes a while. */
 void console_end_progress(Console *console);

@@ -61,6 +61,6 @@ bool diff_run(const Options *options, bool *is_above_limit, GError **error)
     *is_above_limit = review.verdict == VERDICT_FAILED;
     return review.verdict != VERDICT_UNDECIDED ||
            FAIL(error,
-                "--fail-above cannot pass: %s; compare two complete reports of the same part",
+                "--fail-above cannot pass: %s; compare two complete reports of the same kind",
                 comparison->obstacle);
 }

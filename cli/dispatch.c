@@ -4,12 +4,12 @@
 #include "cli/diff.h"
 #include "cli/help.h"
 #include "cli/installed.h"
+#include "cli/memory_errors.h"
 #include "cli/output.h"
 #include "cli/review/sarif.h"
 #include "cli/session.h"
 #include "debuginfo/failure.h"
 #include "ir/clang.h"
-#include "report/report_json.h"
 #include "tui/picture.h"
 #include "tui/text.h"
 
@@ -81,7 +81,7 @@ static bool print_text(const Job *job, const Report *report, const Looks *looks,
 static bool export(const Job *job, const Report *report, const Looks *looks, GError **error)
 {
     const Options *options = job->options;
-    if (options->json_path && !output_write_text(options->json_path, report_to_json(report), error))
+    if (options->json_path && !output_write_report(options->json_path, report, error))
         return false;
     if (options->sarif_path &&
         !output_write_text(options->sarif_path, sarif_of_report(report, VERSION), error))
@@ -121,6 +121,7 @@ static bool show_report(Job *job, GError **error)
     g_autoptr(Report) report = obtain_report(job, error);
     if (!report)
         return false;
+    console_keep_results();
     /* The text report repeats them, which in one place would be twice. */
     const bool text_shows_warnings = writes_text(options) && console_shares_output();
     for (uint32_t i = 0; !text_shows_warnings && i < report->warnings->len; i++)
@@ -156,6 +157,7 @@ Status dispatch_run(char **words, Team *team)
 {
     Console console;
     console_init(&console);
+    memory_errors_catch();
     g_autoptr(GError) error = NULL;
     g_autoptr(Options) options = options_parse(words, &error);
     Job job = {.options = options, .console = &console, .team = team};

@@ -218,6 +218,10 @@ Report *obtain_report(Job *job, GError **error)
         !caches_parse_levels(levels, report->cache.line_size, report->levels, &report->level_count,
                              error))
         return NULL;
+    if (report && !is_saved && !options->trace && executable_is_meant(options->inputs->pdata[0])) {
+        g_autofree char *name = g_path_get_basename(options->inputs->pdata[0]);
+        report->program = report_intern(report, name);
+    }
     if (report && report->evidence)
         advice_give(report);
     if (report && options->omits_sources)

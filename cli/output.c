@@ -2,6 +2,8 @@
 #include "cli/output.h"
 
 #include "debuginfo/failure.h"
+#include "report/json_text.h"
+#include "report/report_json.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -137,9 +139,12 @@ bool output_write(const char *path, const void *bytes, size_t size, GError **err
         return write_stream(path, bytes, size, error);
     g_autofree char *target = follow_links(path);
     g_autoptr(GError) fault = NULL;
-    return g_file_set_contents_full(target, bytes, (gssize)size, G_FILE_SET_CONTENTS_CONSISTENT,
-                                    exists ? (int)(file.st_mode & 0777) : 0666, &fault) ||
-           FAIL(error, "cannot write %s: %s", path, fault->message);
+    if (g_file_set_contents_full(target, bytes, (gssize)size, G_FILE_SET_CONTENTS_CONSISTENT,
+                                 exists ? (int)(file.st_mode & 0777) : 0666, &fault))
+        return true;
+    /* GLib names its temporary file, and then the cause. */
+    const char *cause = g_strrstr(fault->message, ": ");
+    return FAIL(error, "cannot write %s: %s", path, cause ? cause + strlen(": ") : fault->message);
 }
 
 bool output_write_text(const char *path, GString *text, GError **error)
@@ -147,4 +152,16 @@ bool output_write_text(const char *path, GString *text, GError **error)
     const bool is_written = output_write(path, text->str, text->len, error);
     g_string_free(text, TRUE);
     return is_written;
+}
+
+bool output_write_report(const char *path, const Report *report, GError **error)
+{
+    g_autoptr(GString) json = report_to_json(report);
+    const char *excess = json_find_excess(json);
+    if (excess)
+        return FAIL(error,
+                    "the report could not be opened again, as %s; narrow it with --function or "
+                    "--no-sources, or use --text",
+                    excess);
+    return output_write(path, json->str, json->len, error);
 }

@@ -1,7 +1,7 @@
 /* Output files, which are written whole or not at all. "-" is standard output. */
 #pragma once
 
-#include <glib.h>
+#include "report/report.h"
 #include <stdbool.h>
 
 /* Whether the path means standard output, also by another name such as /dev/stdout. */
@@ -21,3 +21,6 @@ bool output_check_all(const Output *outputs, size_t count, const GPtrArray *inpu
 bool output_write(const char *path, const void *bytes, size_t size, GError **error);
 /* Takes over the text. */
 bool output_write_text(const char *path, GString *text, GError **error);
+
+/* As JSON. One that is too large to be opened again is refused. */
+bool output_write_report(const char *path, const Report *report, GError **error);

@@ -3,7 +3,6 @@
 
 #include "cli/editor.h"
 #include "cli/output.h"
-#include "report/report_json.h"
 #include "tui/browser.h"
 #include "tui/terminal.h"
 
@@ -38,9 +37,8 @@ static bool save(Session *session, Request request, GError **error)
 {
     g_autofree char *path =
         g_strconcat(strcmp(request.path, "-") == 0 ? "./" : "", request.path, NULL);
-    g_autoptr(GString) json = report_to_json(*session->report);
     if (!output_check(path, session->job->options->inputs, error) ||
-        !output_write(path, json->str, json->len, error))
+        !output_write_report(path, *session->report, error))
         return false;
     scene_notify(&session->browser->scene, "Saved the report as %s.", path);
     return true;

@@ -43,6 +43,7 @@ typedef struct {
     uint32_t end_line; /* of a loop */
     uint32_t ordinal;
     bool is_loop;
+    bool dispatches; /* the loop chooses among many cases, as an interpreter does */
 } CatalogScope;
 
 typedef enum { OBJECT_GLOBAL, OBJECT_HEAP, OBJECT_STACK, OBJECT_OTHER } ObjectKind;

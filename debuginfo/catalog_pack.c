@@ -7,13 +7,13 @@
 #define PLACE "(uuuu)"
 #define RECORD "(uu)"
 #define REFERENCE "(@" PLACE "uuubbuuu)"
-#define SCOPE "(@" PLACE "uub)"
+#define SCOPE "(@" PLACE "uubb)"
 #define OBJECT "(@" PLACE "uuubt@at)"
 #define CHECKSUM "(uu)"
 
 static const char *const part_types[] = {"a" RECORD,
                                          "a(" PLACE "uuubbuuu)",
-                                         "a(" PLACE "uub)",
+                                         "a(" PLACE "uubb)",
                                          "a(" PLACE "uuubtat)",
                                          "a" CHECKSUM,
                                          "au",
@@ -62,7 +62,7 @@ static void pack_tables(Packer *packer, const Catalog *catalog)
         const CatalogScope *it = catalog_scope(catalog, id);
         g_variant_builder_add(&packer->parts[SCOPES], SCOPE,
                               pack_place(packer, it->position, it->function), it->end_line,
-                              it->ordinal, it->is_loop);
+                              it->ordinal, it->is_loop, it->dispatches);
     }
     for (uint32_t id = 0; id < catalog->objects->len; id++) {
         const CatalogObject *it = catalog_object(catalog, id);
@@ -173,9 +173,11 @@ static void unpack_scope(Unpacker *unpacker, GVariant *item)
     CatalogScope it = {0};
     GVariant *place = NULL;
     gboolean is_loop = FALSE;
-    g_variant_get(item, SCOPE, &place, &it.end_line, &it.ordinal, &is_loop);
+    gboolean dispatches = FALSE;
+    g_variant_get(item, SCOPE, &place, &it.end_line, &it.ordinal, &is_loop, &dispatches);
     it.position = unpack_place(unpacker, place, &it.function);
     it.is_loop = is_loop;
+    it.dispatches = dispatches;
     const uint32_t id = catalog_add_scope(unpacker->catalog, it);
     g_array_append_val(unpacker->ids, id);
 }

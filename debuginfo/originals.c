@@ -70,6 +70,8 @@ Source *originals_read(const Catalog *catalog, const char *path, char **found, G
     }
     if (has_changed)
         (void)FAIL(error, "It has changed since the program was built; build it again");
+    else if (fault && g_file_test(path, G_FILE_TEST_EXISTS))
+        g_propagate_error(error, g_steal_pointer(&fault));
     else
         (void)FAIL(error, "%s; if it has moved, name its folder with --source-dir",
                    fault ? fault->message : "It is missing");

@@ -7,9 +7,11 @@
 
 enum { TABS_ROW = 1, TAB_PADDING = 4, FEWEST_ROWS = 6 };
 
-/* The file of the busiest reference, among those with a line if there are any. */
+/* Failing a name, the file of the busiest reference, among those with a line if there are any. */
 static char *program_name(const Report *report)
 {
+    if (report->program)
+        return g_strdup(report->program);
     const Reference *named = report->reference_count > 0 ? report->references : NULL;
     for (uint32_t i = 0; i < report->reference_count; i++) {
         const Reference *other = &report->references[i];

@@ -78,9 +78,14 @@ char *phrase_whereabouts(const Scene *scene, uint32_t position, uint32_t known_f
                         start_column(other) != start_column(reference);
     }
     GString *text = g_string_new(" ");
-    if (needs_kind)
-        g_string_append_printf(text, is_brief ? "(%.1s) " : "(%s) ",
-                               reference->is_write ? "write" : "read");
+    if (needs_kind || reference->detail)
+        g_string_append_printf(text, "(%.*s%s%s) ",
+                               !needs_kind ? 0
+                               : is_brief  ? 1
+                                           : INT8_MAX,
+                               reference->is_write ? "write" : "read",
+                               needs_kind && reference->detail ? " " : "",
+                               reference->detail ? reference->detail : "");
     /* A trace's instruction has no place but its address. */
     if (reference->line == 0 && line > 0)
         return g_string_free(g_string_truncate(text, text->len - 1), FALSE);

@@ -25,11 +25,16 @@ struct Terminal {
     struct sigaction earlier_actions[G_N_ELEMENTS(fatal_signals)];
 };
 
+void terminal_restore(void)
+{
+    if (stdscr && !isendwin())
+        endwin();
+}
+
 /* endwin is not safe in a handler, but nothing is left to lose. */
 static void restore_and_die(int number)
 {
-    if (!isendwin())
-        endwin();
+    terminal_restore();
     (void)raise(number);
 }
 
@@ -118,8 +123,7 @@ void terminal_close(Terminal *terminal)
 void terminal_suspend(Terminal *terminal)
 {
     set_term(terminal->screen);
-    if (!isendwin())
-        endwin();
+    terminal_restore();
     /* After Ctrl-Z and fg, ncurses would draw over whoever has the terminal. */
     if (!terminal->is_lent)
         sigaction(SIGTSTP, &(struct sigaction){.sa_handler = SIG_DFL}, &terminal->stop_action);

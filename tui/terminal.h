@@ -17,6 +17,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Terminal, terminal_close)
 /* Gives the terminal back, until the next terminal_show. */
 void terminal_suspend(Terminal *terminal);
 
+/* For a process that is about to end abruptly, whether or not it has the terminal open. */
+void terminal_restore(void);
+
 /* An empty grid of the terminal's size. */
 Grid *terminal_new_grid(Terminal *terminal);
 void terminal_show(Terminal *terminal, const Grid *grid);

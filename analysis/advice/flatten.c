@@ -81,7 +81,8 @@ void advise_flattening(Advisor *advisor, const Clue *lead)
                            takes_rows ? saved : (double)pointers.misses);
     g_string_append_printf(
         draft.action,
-        "Flatten %.*s into one block, and compute each element's place from its indices",
+        "Flatten %s%.*s into one block, and compute each element's place from its indices",
+        reference->text[name_length(reference->text)] == '(' ? "the array behind " : "",
         (int)name_length(reference->text), reference->text);
     g_string_append(draft.reason, "Pointer loads such as ");
     say_reference(draft.reason, advisor, &draft, load);

@@ -5,7 +5,7 @@
 
 bool is_swept(const Clue *clue)
 {
-    return clue->stride != 0 && !clue->is_recursive;
+    return clue->stride != 0 && !clue->is_no_nest;
 }
 
 bool crosses_iterations(const Advisor *advisor, const Clue *clue)

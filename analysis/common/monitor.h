@@ -10,14 +10,22 @@ struct Monitor {
     void (*progress)(Monitor *monitor, const char *activity);
     /* Passes on a tool's messages, as the tool wrote them. */
     void (*relay)(Monitor *monitor, const char *text);
+    /* The preparations are over: from here on, a stop leaves results. May be NULL. */
+    void (*begin)(Monitor *monitor);
     /* Becomes non-zero when the work should stop. */
     const volatile sig_atomic_t *stop_signal;
 };
 
-/* For either callback. */
+/* For `progress` or `relay`. */
 static inline void monitor_ignore(Monitor *monitor, const char *text)
 {
     (void)monitor, (void)text;
+}
+
+static inline void monitor_begin(Monitor *monitor)
+{
+    if (monitor->begin)
+        monitor->begin(monitor);
 }
 
 static inline bool monitor_is_stopped(const Monitor *monitor)

@@ -60,8 +60,8 @@ static EngineConfig configure(Setup *setup, const Catalog *catalog)
 
 static bool fail_for_memory(GError **error)
 {
-    return FAIL(error, "out of memory for the lines that the program touches; "
-                       "try a smaller input, or --function");
+    return FAIL(error, "out of memory for the lines that the program touches, or for the cache; "
+                       "try --max-distance, --function, fewer --jobs or a smaller input");
 }
 
 Setup *setup_new(const Catalog *catalog, const Question *question, GError **error)

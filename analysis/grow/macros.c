@@ -110,7 +110,7 @@ static void search_file(Search *search, const char *path)
 static bool search_sources(Search *search)
 {
     const RunRequest *program = &search->subject->request->program;
-    Monitor quiet = {monitor_ignore, monitor_ignore, search->subject->monitor->stop_signal};
+    Monitor quiet = {monitor_ignore, monitor_ignore, NULL, search->subject->monitor->stop_signal};
     g_autoptr(GPtrArray) flags = subject_flags(search->subject, search->spellings);
     g_autoptr(Clang) clang = clang_new(flags, program->question.jobs, &quiet, NULL);
     g_autoptr(GPtrArray) tasks = clang_new_tasks();

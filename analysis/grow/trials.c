@@ -83,7 +83,7 @@ static GVariant *take_census(const Subject *subject, Sizes sizes)
         .jobs = 1,
         .takes_census = true};
     g_autoptr(GString) messages = g_string_new(NULL);
-    Recorder recorder = {{monitor_ignore, record, subject->monitor->stop_signal}, messages};
+    Recorder recorder = {{monitor_ignore, record, NULL, subject->monitor->stop_signal}, messages};
     g_autoptr(GError) error = NULL;
     g_autoptr(Attempt) attempt = attempt_new(subject, sizes, question, &recorder.monitor, &error);
     g_autoptr(GArray) table =

@@ -9,6 +9,8 @@
 
 #define MATCHING_CLANG "clang-" G_STRINGIFY(LLVM_VERSION_MAJOR)
 
+#define INTERRUPTED "interrupted before the program ran"
+
 enum { PROGRESS_MICROSECONDS = 100000 };
 
 const char *clang_llvm_version(void)
@@ -58,8 +60,13 @@ Clang *clang_new(const GPtrArray *flags, uint32_t jobs, Monitor *monitor, GError
 {
     g_autoptr(Clang) clang = g_new(Clang, 1);
     *clang = (Clang){clang_find(error), flags, jobs, NULL, monitor};
-    if (clang->path)
+    /* Ctrl-C also ends a clang that is being asked for its version. */
+    if (monitor_is_stopped(monitor)) {
+        g_clear_error(error);
+        (void)FAIL(error, INTERRUPTED);
+    } else if (clang->path) {
         clang->workspace = workspace_new(error);
+    }
     return clang->workspace ? g_steal_pointer(&clang) : NULL;
 }
 
@@ -245,7 +252,7 @@ bool clang_run(const Clang *clang, const GPtrArray *tasks, const char *activity,
         g_thread_join(threads->pdata[i]);
 
     const bool is_stopped = monitor_is_stopped(clang->monitor);
-    const char *failure = is_stopped ? "interrupted before the program ran" : NULL;
+    const char *failure = is_stopped ? INTERRUPTED : NULL;
     for (uint32_t i = 0; i < tasks->len; i++) {
         if (!is_stopped && jobs[i].messages && *jobs[i].messages)
             clang->monitor->relay(clang->monitor, jobs[i].messages);

@@ -147,6 +147,12 @@ Flow *flow_new(LLVMValueRef function)
     find_dominators(flow);
     for (uint32_t i = 0; i < flow->blocks->len; i++)
         find_loop(flow, flow->blocks->pdata[i]);
+    for (uint32_t i = 0; i < flow->blocks->len; i++) {
+        const FlowBlock *node = flow->blocks->pdata[i];
+        const uint32_t ways = LLVMGetNumSuccessors(LLVMGetBasicBlockTerminator(node->block));
+        if (node->loop)
+            node->loop->widest_branch = MAX(node->loop->widest_branch, ways);
+    }
     return flow;
 }
 

@@ -13,6 +13,7 @@ struct Loop {
     FlowBlock *header;
     Loop *parent;
     uint32_t depth;              /* 1 if it is outermost */
+    uint32_t widest_branch;      /* the most ways that one of its own blocks can go */
     LLVMMetadataRef first, last; /* its source positions, as far as they are known */
 };
 

@@ -5,6 +5,9 @@
 #include <llvm-c/DebugInfo.h>
 #include <string.h>
 
+/* Four cases and a default. */
+enum { DISPATCH_WAYS = 5 };
+
 static uint32_t add_loop(Marker *marker, const Loop *loop, LLVMValueRef function)
 {
     const Place place = places_location(&marker->places, loop->first, function);
@@ -15,7 +18,8 @@ static uint32_t add_loop(Marker *marker, const Loop *loop, LLVMValueRef function
                        .function = place.function,
                        .end_line = MAX(last_line, place.position.line),
                        .ordinal = marker_next_ordinal(marker, "loop", place.position),
-                       .is_loop = true});
+                       .is_loop = true,
+                       .dispatches = loop->widest_branch >= DISPATCH_WAYS});
 }
 
 static void mark_loop_entries(Marker *marker, const Loop *loop, LLVMValueRef function)

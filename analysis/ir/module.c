@@ -3,6 +3,7 @@
 
 #include "debuginfo/failure.h"
 #include "ir/inlining.h"
+#include "ir/loops.h"
 
 #include <llvm-c/Analysis.h>
 #include <llvm-c/BitReader.h>
@@ -10,6 +11,9 @@
 #include <llvm-c/Transforms/PassBuilder.h>
 #include <string.h>
 #include <unistd.h>
+
+/* C promises 127. LLVM's time grows with the cube. */
+enum { MAX_LOOP_DEPTH = 256 };
 
 void module_run_passes(LLVMModuleRef module, const char *passes)
 {
@@ -73,6 +77,21 @@ static void prepare(LLVMModuleRef module)
     module_run_passes(module, "function(mem2reg)");
 }
 
+static bool check_nesting(LLVMModuleRef module, const char *source, GError **error)
+{
+    FOR_EACH_FUNCTION (function, module) {
+        g_autoptr(Flow) flow =
+            LLVMCountBasicBlocks(function) > MAX_LOOP_DEPTH ? flow_new(function) : NULL;
+        for (uint32_t i = 0; flow && i < flow->loops->len; i++)
+            if (loop_depth(flow->loops->pdata[i]) > MAX_LOOP_DEPTH)
+                return FAIL(error,
+                            "%s: the loops of %s are nested more than %d deep; move the inner ones "
+                            "to a function",
+                            source, value_name(function), MAX_LOOP_DEPTH);
+    }
+    return true;
+}
+
 static bool check(LLVMModuleRef module, const char *source, GError **error)
 {
     char *message = NULL;
@@ -84,7 +103,7 @@ static bool check(LLVMModuleRef module, const char *source, GError **error)
     if (!is_broken && LLVMPointerSize(LLVMGetModuleDataLayout(module)) != sizeof(uint64_t))
         return FAIL(error, "%s is compiled for 32 bits, but only 64-bit programs can be analysed",
                     source);
-    return !is_broken;
+    return !is_broken && check_nesting(module, source, error);
 }
 
 /* Without a handler, LLVM would print the diagnostic and exit. */

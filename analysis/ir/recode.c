@@ -3,8 +3,16 @@
 
 #include "debuginfo/source.h"
 
+#include <signal.h>
 #include <string.h>
+#include <sys/prctl.h>
 #include <unistd.h>
+
+static void end_with_parent(void *data)
+{
+    (void)data;
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+}
 
 static int run(const GPtrArray *arguments, const Workspace *workspace, GSpawnFlags flags,
                char **messages)
@@ -14,7 +22,8 @@ static int run(const GPtrArray *arguments, const Workspace *workspace, GSpawnFla
     g_auto(GStrv) environment = g_environ_setenv(g_get_environ(), "TMPDIR", workspace->path, TRUE);
     g_autoptr(GError) error = NULL;
     int status = -1;
-    if (!g_spawn_sync(NULL, words, environment, flags, NULL, NULL, NULL, messages, &status, &error))
+    if (!g_spawn_sync(NULL, words, environment, flags, end_with_parent, NULL, NULL, messages,
+                      &status, &error))
         *messages = g_strconcat(error->message, "\n", NULL);
     return status;
 }

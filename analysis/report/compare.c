@@ -177,6 +177,10 @@ static char *find_obstacle(const Report *old, const Report *new)
                                old->is_complete   ? "the new report is"
                                : new->is_complete ? "the old report is"
                                                   : "both reports are");
+    if (!old->growth != !new->growth)
+        return g_strdup_printf("only the %s report is predicted, and its conflict misses come from "
+                               "a model that knows no strides",
+                               old->growth ? "old" : "new");
     if (g_strcmp0(old->function, new->function) != 0)
         return g_strdup_printf(
             "the old report covers %s%s, but the new one %s%s",

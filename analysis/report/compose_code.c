@@ -124,8 +124,10 @@ static bool names_row(Cursor first, Cursor after)
     return false;
 }
 
-static bool loads_row(const Report *report, const Reference *reference, ExpressionHint hint)
+static bool loads_row(const Report *report, const Reference *reference,
+                      const CatalogReference *entry)
 {
+    const ExpressionHint hint = entry->hint;
     const Source *source = report_file(report, reference->file)->source;
     const Span span = reference->span;
     if (!source || span.line == 0 || hint.is_write || hint.is_copy)
@@ -134,9 +136,10 @@ static bool loads_row(const Report *report, const Reference *reference, Expressi
         source, source_token_at(source, source_line_start(source, span.line) + span.column - 1)};
     const Cursor after = {source, source_token_at(source, source_line_start(source, span.end_line) +
                                                               span.end_column - 1)};
-    /* What ends in a parenthesis is a macro's use. */
+    /* What ends in a parenthesis is a macro's use. A struct's one pointer is no array of them. */
+    const bool is_member = entry->record != CATALOG_NONE && entry->offset != CATALOG_NONE;
     return is_at(after, -1, "]") ? hint.later_subscripts > 0 || names_row(first, after)
-                                 : is_at(after, -1, ")") && hint.later_subscripts > 0;
+                                 : is_at(after, -1, ")") && !is_member && hint.later_subscripts > 0;
 }
 
 static uint32_t find_field(const StructUse *record, const CatalogReference *entry, const char *text)
@@ -151,6 +154,38 @@ static uint32_t find_field(const StructUse *record, const CatalogReference *entr
             return i;
     }
     return REPORT_NONE;
+}
+
+static bool look_alike(const Reference *a, const Reference *b)
+{
+    return a->file == b->file && a->line == b->line && a->column == b->column &&
+           a->function == b->function && a->is_write == b->is_write && a->text == b->text;
+}
+
+static const char *field_name(const Usage *usage)
+{
+    return usage->field != REPORT_NONE ? usage->record->fields[usage->field].name : "";
+}
+
+/* The references of one macro lie side by side. A field that two of them touch tells nothing. */
+static void add_details(Report *report, const Usage *usages)
+{
+    Reference *references = report->references;
+    for (uint32_t first = 0, end = 0; first < report->reference_count; first = end) {
+        g_autoptr(GHashTable) names = g_hash_table_new(NULL, NULL);
+        for (; end < report->reference_count && look_alike(&references[first], &references[end]);
+             end++) {
+            void *const name = GSIZE_TO_POINTER((uintptr_t)field_name(&usages[end]));
+            g_hash_table_insert(names, name, GINT_TO_POINTER(g_hash_table_contains(names, name)));
+        }
+        for (uint32_t i = first; i < end && end - first > 1 && references[i].line > 0; i++) {
+            const char *name = field_name(&usages[i]);
+            g_autofree char *detail = *name && !g_hash_table_lookup(names, name)
+                                          ? g_strconcat(".", name, NULL)
+                                          : g_strdup_printf("#%u", i - first + 1);
+            references[i].detail = report_intern(report, detail);
+        }
+    }
 }
 
 Usage *compose_usages(Composer *composer)
@@ -175,7 +210,8 @@ Usage *compose_usages(Composer *composer)
                         composer, find_loop(catalog, g_hash_table_lookup(loops, entry->function),
                                             entry->position)),
                     record, record ? find_field(record, entry, reference->text) : REPORT_NONE,
-                    loads_row(report, reference, entry->hint)};
+                    loads_row(report, reference, entry)};
     }
+    add_details(report, usages);
     return usages;
 }

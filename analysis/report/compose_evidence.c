@@ -5,7 +5,7 @@
 #include <math.h>
 
 /* The first pairs are told what goes on meanwhile, even if they are not drawn. */
-enum { FIRST_PAIRS = 20, MOST_FILLERS = 4, MOST_FETCHERS = 12 };
+enum { FIRST_PAIRS = 20, MOST_FILLERS = 4, MOST_FETCHERS = 12, MOST_CALLS_IN_NEST = 3 };
 /* So many of the witnesses must have a stride for the walk to count as steady. The others are the
  * starts of short inner loops. */
 #define STEADY_PART 0.4
@@ -92,6 +92,25 @@ static uint32_t object_of(const Composer *composer, uint32_t id)
     return composer->objects[composer_object_slot(composer, id)];
 }
 
+/* What lies inside the innermost loop is only its body. */
+static bool forms_nest(const Catalog *catalog, const Witness *witness)
+{
+    uint32_t loops = 0;
+    uint32_t calls = 0;
+    for (uint32_t i = 0; i < witness->scope_count; i++) {
+        for (uint32_t inner = 0; inner < MIN(i, witness->depth + 1); inner++)
+            if (witness->scopes[inner] == witness->scopes[i])
+                return false;
+        const CatalogScope *scope = catalog_scope(catalog, witness->scopes[i]);
+        if (i <= witness->depth && loops > 0 && scope->dispatches)
+            return false;
+        calls += i < witness->depth && loops > 0 && !scope->is_loop;
+        loops += scope->is_loop;
+    }
+    return calls <= MOST_CALLS_IN_NEST && witness->depth <= witness->scope_count &&
+           witness->from != witness->carrier;
+}
+
 static void place_clue(Composer *composer, const Witness *witness, Clue *clue)
 {
     clue->carrier = composer_construct(composer, witness->carrier);
@@ -99,17 +118,14 @@ static void place_clue(Composer *composer, const Witness *witness, Clue *clue)
         clue->from = composer_construct(composer, witness->from);
         clue->to = composer_construct(composer, witness->to);
     }
-    clue->is_recursive = witness->depth > witness->scope_count;
+    clue->is_no_nest = !forms_nest(composer->catalog, witness);
     for (uint32_t i = 0; i < witness->scope_count; i++) {
         const Construct *construct = composer_construct(composer, witness->scopes[i]);
-        for (uint32_t inner = 0; inner < MIN(i, witness->depth + 1); inner++)
-            clue->is_recursive |= witness->scopes[inner] == witness->scopes[i];
         if (!construct->scope.is_loop)
             continue;
         clue->loops[clue->loop_count++] = construct;
         clue->inner_loops += i < witness->depth;
     }
-    clue->is_recursive |= witness->from == witness->carrier;
 }
 
 static int compare_distances(const void *left, const void *right)

@@ -38,7 +38,8 @@ typedef struct {
     uint32_t loop_count;
     uint32_t inner_loops; /* how many of those lie inside the carrier */
     uint32_t short_loops; /* and how many of these, from within, have only a few iterations */
-    bool is_recursive;    /* the carrier, or a call inside it */
+    /* From the carrier inwards, there is a recursion, a dispatch or a long chain of calls. */
+    bool is_no_nest;
 
     int64_t stride;  /* the bytes from miss to miss; 0 if they follow no pattern */
     uint32_t shift;  /* how many bytes further along the line than before it comes back, or 0 */

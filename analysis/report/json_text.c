@@ -9,7 +9,8 @@
 #include <string.h>
 #include <sys/stat.h>
 
-enum { MAX_FILE_MIB = 512, CHUNK = 1 << 16 };
+enum { CHUNK = 1 << 16 };
+#define MAX_FILE_MIB 512
 #define MAX_DEPTH 500
 #define MAX_MILLION_VALUES 40
 
@@ -98,6 +99,13 @@ static Survey survey(const char *text)
                             at, false};
     }
     return (Survey){.is_open = in_string || depth > 0};
+}
+
+const char *json_find_excess(const GString *text)
+{
+    return text->len > (size_t)MAX_FILE_MIB << 20
+               ? "it is too large: reuseview reads up to " G_STRINGIFY(MAX_FILE_MIB) " MiB"
+               : survey(text->str).fault;
 }
 
 /* cJSON stops at a fault, or one byte after it. */

@@ -106,6 +106,7 @@ static void load_summary(Report *report, const Json *root)
     const Json warnings = json_optional_array(root, "warnings");
     JSON_FOR_EACH (warning, &warnings)
         report_warn(report, "%s", json_as_string(&warning));
+    report->program = json_has(root, "program") ? take_string(report, root, "program") : NULL;
     report->function = json_has(root, "function") ? take_string(report, root, "function") : NULL;
 
     const Json cache = json_object(root, "cache");
@@ -195,6 +196,7 @@ static void load_references(Loader *loader, const Json *root)
         reference->span = take_span(&item);
         reference->text = take_string(report, &item, "text");
         reference->function = take_string(report, &item, "function");
+        reference->detail = json_has(&item, "detail") ? take_string(report, &item, "detail") : NULL;
         reference->function_line = (uint32_t)json_count_or(&item, "function_line", MAX_LINE, 0);
         reference->is_write = json_choice(&item, "kind", kinds) == 1;
         reference->counts = take_counts(&item);

@@ -8,7 +8,7 @@
 typedef struct {
     uint32_t position;
     uint64_t name;
-    uint64_t context; /* the text of its lines */
+    uint64_t context; /* the text of its lines, and the details */
     uint64_t count;
     uint64_t order;
     bool is_matched;
@@ -154,10 +154,11 @@ static GArray *list_references(GHashTable *numbers, const Report *report, const 
         const Reference *reference = &report->references[i];
         g_autofree char *name = reference_name(reference);
         g_autofree char *line = report_quote_line(report, reference->file, reference->line);
+        g_autofree char *context = g_strconcat(line ? line : "", reference->detail, NULL);
         const Item item = {
             .position = i,
             .name = number_text(numbers, g_strdup_printf("%u %s", files[reference->file], name)),
-            .context = number_text(numbers, without_spaces(line ? line : "")),
+            .context = number_text(numbers, without_spaces(context)),
             .count = counts_misses(&reference->counts),
             .order = i};
         g_array_append_val(items, item);

@@ -57,6 +57,7 @@ typedef struct {
     uint32_t line, column; /* as the compiler gave them; 0 if unknown */
     Span span;             /* of its expression, in the file's text */
     const char *text;
+    const char *detail; /* ".next" or "#2", if a macro makes others that look the same; or NULL */
     const char *function;
     uint32_t function_line;
     bool is_write;
@@ -218,6 +219,7 @@ typedef struct {
     bool lacks_sizes; /* a trace gave none for its accesses, so utilization is a lower bound */
     uint32_t local_warnings; /* the last so many are about this machine, and are not saved */
     GPtrArray *warnings;
+    const char *program;  /* its name, if it was given as a built one; or NULL */
     const char *function; /* the one that --function chose, or NULL */
     Growth *growth;       /* NULL unless it is predicted */
     Geometry cache;

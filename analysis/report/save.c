@@ -74,6 +74,8 @@ static void add_summary(cJSON *root, const Report *report)
     for (uint32_t i = 0; i < report->warnings->len - report->local_warnings; i++)
         cJSON_AddItemToArray(warnings, cJSON_CreateString(report->warnings->pdata[i]));
     add_unanalysed(root, report);
+    if (report->program)
+        cJSON_AddStringToObject(root, "program", report->program);
     if (report->function)
         cJSON_AddStringToObject(root, "function", report->function);
     growth_save(root, report);
@@ -185,6 +187,8 @@ static void add_reference(cJSON *item, const Report *report, uint32_t id)
     cJSON_AddStringToObject(item, "function", reference->function);
     cJSON_AddStringToObject(item, "kind", reference->is_write ? "write" : "read");
     cJSON_AddStringToObject(item, "text", reference->text);
+    if (reference->detail)
+        cJSON_AddStringToObject(item, "detail", reference->detail);
     add_count(item, "accesses", counts_accesses(&reference->counts));
     add_misses(item, &reference->counts);
     if (reference->reach.is_known)

@@ -106,7 +106,7 @@ bool launch_and_drain(const Launch *launch, Drain *drain, const Engine *engine, 
     /* Children that outlive the program stay descendants of reuseview, and so can find it. */
     prctl(PR_SET_CHILD_SUBREAPER, 1);
     g_auto(GStrv) bystanders = list_children();
-    monitor->relay(monitor, "");
+    monitor_begin(monitor);
     if (!spawn(*launch, &ending->pid, error))
         return false;
 

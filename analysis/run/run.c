@@ -39,7 +39,10 @@ static char *locate_fault(const Run *run, const DrainSummary *summary)
 
 static void warn_of_signal(Run *run, const char *victim, int number, const DrainSummary *fault)
 {
-    g_autofree char *where = fault ? locate_fault(run, fault) : g_strdup("");
+    /* The runtime's handler notes every fault, unless no stack is left for it to run on. */
+    g_autofree char *where = fault
+                                 ? locate_fault(run, fault)
+                                 : g_strdup(number == SIGSEGV ? ", perhaps for lack of stack" : "");
     warnings_add_signal(run->warnings, victim, number, where);
 }
 

@@ -43,7 +43,7 @@
 #define REGION_SYMBOL "reuseview_enter_region"
 
 enum {
-    SHARED_MAGIC = 0x52560005, /* changes with these layouts and with the events */
+    SHARED_MAGIC = 0x52560006, /* changes with these layouts and with the events */
     SHARED_CHANNELS = 1024,
     SHARED_IDS = 1 << 24,
     CHANNEL_BLOCK_EVENTS = 1 << 12,

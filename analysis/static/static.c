@@ -236,6 +236,7 @@ StaticAnalysis *static_analyse(const StaticRequest *request, Monitor *monitor, G
     /* The marks keep their variables in memory; all others now really go into registers. */
     for (uint32_t i = 0; i < analysis->program->modules->len; i++)
         module_run_passes(analysis->program->modules->pdata[i], "function(" LLVM_SROA_PASS ")");
+    monitor_begin(monitor);
     if (!analyse(analysis, error))
         return NULL;
     sum_up(analysis);

@@ -347,6 +347,7 @@ TraceAnalysis *trace_analyse(const TraceRequest *request, Monitor *monitor, GErr
     g_autoptr(TraceAnalysis) analysis = g_new0(TraceAnalysis, 1);
     analysis->request = request;
     analysis->monitor = monitor;
+    monitor_begin(monitor);
     analysis->catalog = catalog_new();
     analysis->warnings = g_ptr_array_new_with_free_func(g_free);
     analysis->findings = (Findings){.catalog = analysis->catalog,

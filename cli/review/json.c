@@ -63,6 +63,8 @@ static void describe_reference(cJSON *object, const Report *report, uint32_t pos
     cJSON_AddStringToObject(object, "function", reference->function);
     cJSON_AddStringToObject(object, "kind", reference->is_write ? "write" : "read");
     cJSON_AddStringToObject(object, "text", reference->text);
+    if (reference->detail)
+        cJSON_AddStringToObject(object, "detail", reference->detail);
     char *line = report_quote_line(report, reference->file, reference->line);
     if (line)
         add_text(object, "source", line);

@@ -93,6 +93,12 @@ static void append_change(GString *page, Change change, const char *unit)
     g_string_append_c(page, '\n');
 }
 
+static void append_name(GString *page, const Reference *reference)
+{
+    g_autofree char *name = review_name(reference);
+    append_code(page, name);
+}
+
 static void append_place(GString *page, const Report *report, uint32_t file, uint32_t line)
 {
     g_autofree char *place = review_place(report, file, line);
@@ -121,9 +127,9 @@ static void add_pair(GString *page, const Review *review, const ItemChange *item
     const Reference *reuse = &shown.report->references[pair->reuse];
     const bool is_one_line = use->file == reuse->file && use->line == reuse->line;
     g_string_append_printf(page, "- **%s** ", change_kind_name(item->change.kind));
-    append_code(page, use->text);
+    append_name(page, use);
     g_string_append(page, " → ");
-    append_code(page, reuse->text);
+    append_name(page, reuse);
     append_change(page, item->change, "long reuses");
     if (!is_one_line)
         add_quote(page, shown.report, "use", use);
@@ -178,7 +184,7 @@ static void add_references(GString *page, const Review *review)
         const Shown shown = review_shown(review, item);
         const Reference *reference = &shown.report->references[shown.position];
         g_string_append_printf(page, "- **%s** ", change_kind_name(item->change.kind));
-        append_code(page, reference->text);
+        append_name(page, reference);
         g_string_append(page, reference->is_write ? " (write)" : " (read)");
         append_place(page, shown.report, reference->file, reference->line);
         append_change(page, item->change, "misses");

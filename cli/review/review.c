@@ -137,3 +137,9 @@ char *review_harmless(const char *text, bool is_ascii)
     }
     return g_string_free(safe, FALSE);
 }
+
+char *review_name(const Reference *reference)
+{
+    return reference->detail ? g_strdup_printf("%s (%s)", reference->text, reference->detail)
+                             : g_strdup(reference->text);
+}

@@ -72,5 +72,8 @@ char *review_advice_label(const Review *review, const Report *report, const Advi
 /* "src/a.c:21" */
 char *review_place(const Report *report, uint32_t file, uint32_t line);
 
+/* Its text, with its detail if it has one: "HASH(t) (.size)". */
+char *review_name(const Reference *reference);
+
 /* The text with visible stand-ins for its control characters, on one line. */
 char *review_harmless(const char *text, bool is_ascii);

@@ -79,7 +79,9 @@ static void add_pair(Page *page, const ItemChange *item)
     const Reference *use = &shown.report->references[pair->use];
     const Reference *reuse = &shown.report->references[pair->reuse];
     const bool is_one_line = use->file == reuse->file && use->line == reuse->line;
-    g_autofree char *name = g_strconcat(use->text, " → ", reuse->text, NULL);
+    g_autofree char *use_name = review_name(use);
+    g_autofree char *reuse_name = review_name(reuse);
+    g_autofree char *name = g_strconcat(use_name, " → ", reuse_name, NULL);
     add_change(page, item->change, name, "long reuses");
     if (!is_one_line)
         add_quote(page, shown, "use", use);
@@ -132,8 +134,9 @@ static void add_references(Page *page)
         const Shown shown = review_shown(page->review, item);
         const Reference *reference = &shown.report->references[shown.position];
         g_autofree char *place = review_place(shown.report, reference->file, reference->line);
-        g_autofree char *name = g_strdup_printf("%s (%s) at %s", reference->text,
-                                                reference->is_write ? "write" : "read", place);
+        g_autofree char *text = review_name(reference);
+        g_autofree char *name =
+            g_strdup_printf("%s (%s) at %s", text, reference->is_write ? "write" : "read", place);
         add_change(page, item->change, name, "misses");
     }
 }

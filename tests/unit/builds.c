@@ -19,7 +19,7 @@ static Catalog *make_catalog(const char *own_file)
     catalog_add_reference(catalog, (CatalogReference){.position = {"/shared\xE9.h", 7, 1},
                                                       .function = "g",
                                                       .record = CATALOG_NONE});
-    catalog_add_scope(catalog, (CatalogScope){{"/shared\xE9.h", 6, 2}, "g", 9, 0, true});
+    catalog_add_scope(catalog, (CatalogScope){{"/shared\xE9.h", 6, 2}, "g", 9, 0, true, true});
     catalog_add_object(catalog, (CatalogObject){.kind = OBJECT_STACK,
                                                 .position = {own_file, 2, 0},
                                                 .name = "table",

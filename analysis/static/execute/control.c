@@ -15,13 +15,13 @@ enum {
     FEW = 16,
 };
 
-void machine_give_up(Machine *machine, LLVMValueRef where)
+void machine_give_up(Machine *machine, LLVMValueRef where, const char *reason)
 {
     if (machine->store.open_attempts > 0) {
         machine->halt = HALT_LIFT_FAILED;
         return;
     }
-    machine_note(machine, (Note){.kind = NOTE_GAVE_UP, .where = where});
+    machine_note(machine, (Note){.kind = NOTE_GAVE_UP, .where = where, .reason = reason});
     machine->halt = HALT_EXITED;
 }
 
@@ -230,7 +230,7 @@ static void check_limits(Machine *machine, const CodeBlock *block)
     else if (!machine->request.is_thorough && machine->steps > MAX_MODEL_STEPS)
         machine->halt = HALT_TOO_LARGE;
     else if (machine->idle_steps > MAX_IDLE_STEPS)
-        machine_give_up(machine, block->terminator);
+        machine_give_up(machine, block->terminator, "100 million steps pass without an access");
 }
 
 static void run_block(Machine *machine, Frame *frame, const CodeBlock *block, Passage passage)
@@ -349,7 +349,7 @@ void machine_call(Machine *machine, LLVMValueRef function, const Value *argument
     }
     if (machine->call_depth > MAX_CALL_DEPTH ||
         (machine->store.open_attempts > 0 && routine->active_calls > MAX_LIFTED_RECURSION)) {
-        machine_give_up(machine, start);
+        machine_give_up(machine, start, "calls are nested 100,000 deep");
         return;
     }
     Frame frame = {.routine = routine,

@@ -177,7 +177,9 @@ static void fill_variable(Machine *machine, LLVMValueRef global)
         store_write(&machine->store, object, 0, sizeof(uint64_t),
                     machine_outside_array(machine, object->name, machine->entry));
     }
-    machine_pin(machine, object, type);
+    /* Clang has put a constant's value wherever it is used. */
+    if (!LLVMIsGlobalConstant(global) || !initializer)
+        machine_pin(machine, object, type);
     object->is_pinned |= LLVMIsGlobalConstant(global) != 0;
 }
 

@@ -292,7 +292,8 @@ static void call_unknown(Call *call, LLVMValueRef function)
                          (Value){.kind = VALUE_INPUT, .name = object->name});
     }
     if (is_named(call, " longjmp siglongjmp _longjmp fork __cxa_throw"))
-        machine_give_up(machine, call->instruction->origin);
+        machine_give_up(machine, call->instruction->origin,
+                        "it forks, throws or makes a long jump");
     if (is_named(call, " exit _exit _Exit abort __assert_fail") && !value_is(argument(call, 0), 0))
         machine_note(machine, (Note){.kind = NOTE_EXIT, .where = call->instruction->origin});
     if (is_named(call, " _setjmp setjmp __sigsetjmp"))

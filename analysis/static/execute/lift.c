@@ -8,6 +8,7 @@
 
 enum {
     MAX_ROUNDS = 12,
+    SHALLOW_NEST = 4,
     SMALL_LOOP = 64,
     SMALL_UNROLLING = 256,
     EMPTY_LOOP = 100000,
@@ -156,14 +157,27 @@ static void discard_pass(Lift *lift)
     lift->machine->node_count = lift->node_count;
 }
 
+static bool loses_values(const Lift *lift)
+{
+    FOR_EACH_CARRIED (carried, lift)
+        if (carried->unknown.kind == VALUE_OPAQUE)
+            return true;
+    return false;
+}
+
+/* Two passes at each level would double the work with every level. Within an outer loop's
+ * rehearsal one will do, since that loop's real pass goes over everything again. */
+static bool can_skip_real_pass(const Lift *lift)
+{
+    return lift->machine->rehearsals > 0 && lift->machine->store.open_attempts > SHALLOW_NEST &&
+           !loses_values(lift);
+}
+
 /* Lifting loses the values that have no formula. Unrolling keeps them, at a price. */
 static bool is_better_unrolled(const Lift *lift)
 {
     const Machine *machine = lift->machine;
-    bool loses_values = false;
-    FOR_EACH_CARRIED (carried, lift)
-        loses_values |= carried->unknown.kind == VALUE_OPAQUE;
-    if (!loses_values || !expr_is_constant(lift->trips.count))
+    if (!loses_values(lift) || !expr_is_constant(lift->trips.count))
         return false;
     const int64_t count = lift->trips.count->constant;
     const uint64_t nodes = machine->node_count - lift->node_count;
@@ -178,10 +192,15 @@ static bool attempt(Lift *lift)
 {
     for (uint32_t round = 0; round < MAX_ROUNDS; round++) {
         Pass pass = rehearse(lift);
+        const uint64_t node_count = lift->machine->node_count;
         discard_pass(lift);
         if (pass == PASS_DONE &&
             (lift->trips.verdict == TRIPS_ENDLESS || lift->trips.count->range.high <= 0))
             return lift->trips.verdict == TRIPS_ENDLESS;
+        if (pass == PASS_DONE && can_skip_real_pass(lift)) {
+            lift->machine->node_count = node_count;
+            return true;
+        }
         pass = pass == PASS_DONE ? perform(lift) : pass;
         if (pass == PASS_DONE && !is_better_unrolled(lift))
             return true;
@@ -216,8 +235,10 @@ static bool finish(Lift *lift, Value guard)
     if (!machine->sink || lift->trips.count->range.high >= WORTH_STREAMING ||
         machine->node_count - lift->node_count >= WORTH_STREAMING)
         lift->loop->futile_lifts = 0;
-    lift->node->guard = guard.kind == VALUE_SYMBOLIC ? guard.expr : NULL;
-    machine_emit_node(machine, g_steal_pointer(&lift->node));
+    if (lift->node) {
+        lift->node->guard = guard.kind == VALUE_SYMBOLIC ? guard.expr : NULL;
+        machine_emit_node(machine, g_steal_pointer(&lift->node));
+    }
     FOR_EACH_CARRIED (carried, lift)
         assign_final(lift, carried, formula_value(lift, carried, value_of_expr(lift->trips.count)),
                      guard);

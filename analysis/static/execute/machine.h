@@ -32,6 +32,7 @@ typedef struct {
     LLVMValueRef subject;
     int64_t number;
     Value cause;
+    const char *reason; /* for giving up */
 } Note;
 
 /* Whether control passes somewhere. */
@@ -111,7 +112,8 @@ Passage machine_join(Machine *machine, const Frame *frame, const CodeBlock *bloc
 Value machine_decide(const Machine *machine, Value condition);
 /* Stops for an unknown that must be known. Returns false if it is one that can be assumed. */
 bool machine_insist(Machine *machine, Value unknown, LLVMValueRef where);
-void machine_give_up(Machine *machine, LLVMValueRef where);
+/* The reason is a constant clause, to follow "where". */
+void machine_give_up(Machine *machine, LLVMValueRef where, const char *reason);
 
 /* repeat.c and lift.c. The header's phis hold their first values. */
 void machine_run_loop(Machine *machine, Frame *frame, CodeLoop *loop, Value guard);

@@ -170,11 +170,9 @@ static void word_gap(Machine *machine, Doubts *doubts, const Note *note)
                  "the call at %s is left out, because its target depends on data; a run can tell",
                  place));
     else
-        warn(
-            doubts,
-            g_strdup_printf(
-                "the program cannot be followed beyond %s, so the rest is left out; a run can tell",
-                place));
+        warn(doubts, g_strdup_printf("the program cannot be followed beyond %s, where %s, so the "
+                                     "rest is left out; a run can tell",
+                                     place, note->reason));
 }
 
 static void word_assumptions(Doubts *doubts, const GPtrArray *places)
