@@ -31,7 +31,7 @@ set_tests_properties(${all_tests} PROPERTIES TIMEOUT 600 ENVIRONMENT
     "REUSEVIEW_BUILD=${PROJECT_BINARY_DIR};LLVM_MAJOR=${llvm_major};G_SLICE=always-malloc")
 
 # `dev` runs those labelled "once" only as built, and those labelled "llvm" with the newest LLVM too.
-set(once_tests e2e/fuzz e2e/install)
+set(once_tests e2e/fuzz e2e/install e2e/limits)
 set_tests_properties(${once_tests} PROPERTIES LABELS once)
 set(llvm_tests ${all_tests})
 list(FILTER llvm_tests INCLUDE REGEX "^e2e/")

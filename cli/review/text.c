@@ -134,9 +134,9 @@ static void add_references(Page *page)
         const Shown shown = review_shown(page->review, item);
         const Reference *reference = &shown.report->references[shown.position];
         g_autofree char *place = review_place(shown.report, reference->file, reference->line);
-        g_autofree char *text = review_name(reference);
-        g_autofree char *name =
-            g_strdup_printf("%s (%s) at %s", text, reference->is_write ? "write" : "read", place);
+        g_autofree char *name = g_strdup_printf(
+            "%s (%s%s%s) at %s", reference->text, reference->is_write ? "write" : "read",
+            reference->detail ? " " : "", reference->detail ? reference->detail : "", place);
         add_change(page, item->change, name, "misses");
     }
 }

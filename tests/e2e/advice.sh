@@ -213,6 +213,97 @@ END
     expect_json '[ref("square[i]") | .hints | [.source, .target]]' '[["memory","L1"],["L3","L1"]]'
 }
 
+test_a_table_that_is_filled_by_columns() {
+    cat >p.c <<'END'
+int best[701][501];
+static int larger(int a, int b) { return a > b ? a : b; }
+int main(void) {
+    for (int room = 1; room <= 500; room++)
+        for (int item = 1; item <= 700; item++)
+            best[item][room] = larger(best[item - 1][room], best[item][room - 1]) + item;
+}
+END
+    analyse p.c
+    expect_first interchange 4 'the room loop at line 4 with the item loop at line 5'
+}
+
+test_short_loops_over_neighbours_are_not_interchanged() {
+    cat >p.c <<'END'
+char now[700][200], next[700][200];
+int main(void) {
+    for (int x = 1; x < 199; x++)
+        for (int y = 1; y < 699; y++)
+            for (int dx = -1; dx <= 1; dx++)
+                for (int dy = -1; dy <= 1; dy++)
+                    next[y][x] += now[y + dy][x + dx];
+}
+END
+    analyse p.c
+    expect_first interchange 3 'the x loop at line 3 with the y loop at line 4'
+}
+
+test_a_sieve_is_tiled_since_its_loops_cannot_change_places() {
+    cat >p.c <<'END'
+char crossed[500001];
+int main(void) {
+    for (int i = 2; i * i <= 500000; i++)
+        if (!crossed[i])
+            for (int j = i * i; j <= 500000; j += i) crossed[j] = 1;
+}
+END
+    analyse p.c
+    expect_first tile 3
+}
+
+# The loop goes through the program's instructions, whose order is not the programmer's to change.
+test_an_interpreters_loop_is_left_as_it_is() {
+    cat >p.c <<'END'
+double heap[700][64];
+int main(void) {
+    double sum = 0;
+    for (int step = 0; step < 64; step++)
+        switch (step % CASES) {
+        case 1: sum += 1; break;
+#if CASES > 2
+        case 2: sum *= 2; break;
+        case 3: sum -= 3; break;
+        case 4: sum /= 4; break;
+#endif
+        default: for (int i = 0; i < 700; i++) sum += heap[i][step];
+        }
+    return sum < -1e9;
+}
+END
+    analyse p.c -DCASES=2 --cache 32K:full:64
+    expect_first interchange 4
+    analyse p.c -DCASES=5 --cache 32K:full:64
+    expect_json '[.totals.long_reuses > 1000, any(.advice[].kind; IN("interchange", "tile", "fuse"))]' '[true,false]'
+}
+
+test_rows_behind_a_macro_are_flattened_but_a_members_pointer_is_not() {
+    cat >p.c <<'END'
+#include <stdlib.h>
+struct text { char *letters; long length; } texts[20000];
+char *rows[20000];
+#define LETTER(i) texts[i].letters[0]
+#define CELL(i) rows[i][0]
+int main(void) {
+    char *letter = calloc(1, 1);
+    int sum = 0;
+    for (int i = 0; i < 20000; i++) rows[i] = texts[i].letters = letter;
+    for (int round = 0; round < 9; round++)
+        for (int i = 0; i < 20000; i++) sum += READ(i);
+    return sum;
+}
+END
+    sed 's/READ/CELL/' p.c >rows.c
+    analyse rows.c
+    expect_first flatten 11 'Flatten the array behind CELL into'
+    sed 's/READ/LETTER/' p.c >members.c
+    analyse members.c
+    expect_json '[.advice != [], any(.advice[].kind; . == "flatten")]' '[true,false]'
+}
+
 test_a_recursion_is_not_taken_for_loops() {
     analyse "$root/tests/bench/workloads/sorting.c"
     expect_json '[.advice[].kind | select(. == "fuse" or . == "tile" or . == "interchange")]' '[]'

@@ -56,6 +56,10 @@ test_plain_programs() {
     expect_arrow
     # The load is folded into the addition, but `total` lives in a register.
     expect_json '[ref("total")]' '[]'
+    expect_json .program program
+    gcc -gdwarf-3 -O1 program.c -o program
+    analyse program
+    expect_arrow
 }
 
 # shift_code BIAS: moves the addresses from where Valgrind has put the program.

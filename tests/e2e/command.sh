@@ -172,10 +172,6 @@ END
     await test -e pid
 }
 
-has_ended() {
-    [[ ! -e /proc/$1/status ]] || grep -q '^State:.Z' "/proc/$1/status"
-}
-
 test_an_interrupt_gives_a_partial_report() {
     local status=0
     start_endless_program

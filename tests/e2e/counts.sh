@@ -229,6 +229,36 @@ END
     expect_json 'object("local").function, object("first").line' 'main 7'
 }
 
+test_variable_length_arrays_have_their_names() {
+    cat >arrays.c <<'END'
+static void touch(char *p, int lines) { while (lines--) p[64 * lines] = 1; }
+int main(int count, char **words) {
+    const int fixed = 5;
+    _Alignas(64) char first[count * 128], plain[64], second[count * 192];
+    _Alignas(64) char folded[fixed][64];
+    touch(first, 2), touch(plain, 1), touch(second, 3), touch(folded[0], 5);
+}
+END
+    analyse arrays.c -w
+    expect_json '.data[] | [.name, .misses.cold]' '["folded",5] ["second",3] ["first",2] ["plain",1]'
+}
+
+test_the_references_of_a_macro_are_told_apart() {
+    cat >macros.c <<'END'
+struct value { long tag, number; } values[9];
+long a[9], b[9];
+#define NUMBER(v) ((v).tag + (v).number)
+#define BOTH(i) (a[i] + b[i])
+int main(int count, char **words) {
+    return NUMBER(values[count])
+        + BOTH(2)
+        + a[3];
+}
+END
+    analyse macros.c
+    expect_json '.references[] | [.line, .detail]' '[6,".tag"] [6,".number"] [7,"#1"] [7,"#2"] [8,null]'
+}
+
 # Each line holds two structs. It is fetched twice, and both times only `key` and `v[1]` are used.
 test_struct_layout() {
     cat >fields.c <<'END'

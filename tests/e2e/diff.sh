@@ -78,6 +78,31 @@ test_another_file_or_function_is_another_reference() {
     done
 }
 
+test_a_lone_file_may_be_renamed() {
+    save_sweeps old.json a=2
+    sed 's/round < 2/round < 3/' prog.c >copy.c
+    reuseview copy.c --json new.json
+    expect_diff "$changed_pairs" '["grew","a[i][0]",1024,2048]'
+}
+
+test_the_references_of_a_macro_are_matched_by_their_fields() {
+    cat >prog.c <<'END'
+_Alignas(4096) struct { _Alignas(64) long tag; _Alignas(64) long number; } values[1024];
+#define READ(v) (round < TAGS ? (v).tag : (v).number)
+int main(void) {
+    long sum = 0;
+    for (int round = 0; round < TAGS + 2; round++)
+        for (int i = 0; i < 1024; i++) sum += READ(values[i]);
+    return sum;
+}
+END
+    reuseview prog.c -DTAGS=2 --json old.json
+    reuseview prog.c -DTAGS=4 --json new.json
+    expect_diff '.pairs[] | [.change, .reuse.detail, .before, .after]' '["grew",".tag",1024,3072]'
+    expect_status 0 reuseview diff old.json new.json
+    expect_text out 'READ(values[i]) (.tag)'
+}
+
 test_the_gate() {
     save_sweeps old.json a=40
     save_sweeps new.json a=41
@@ -111,6 +136,9 @@ test_a_partial_report_passes_no_gate() {
     jq '.function = "over_a"' old.json >part.json
     expect_status 2 reuseview diff old.json part.json --fail-above 50
     expect_text err 'covers the whole program, but the new one calls of over_a'
+    jq 'del(.growth) | .method = "run"' "$root/tests/saved/report-1-grown.json" >run.json
+    expect_status 2 reuseview diff run.json "$root/tests/saved/report-1-grown.json" --fail-above 50
+    expect_text err 'only the new report is predicted'
 }
 
 # estimate REPORT MARGIN: makes it an estimate, whose counts are good to that fraction.

@@ -205,6 +205,23 @@ test_a_parameter_of_a_static_analysis() {
     expect_json '.pairs[0].formulas[0] | [.distance, .reuses, .count]' '["n/8 - 1","(n*R - n)/8",490000]'
 }
 
+test_a_size_that_the_program_does_not_follow_is_refused() {
+    echo 'const int n = 80; int a[999]; int main(void) { for (int i = 0; i < n; i++) a[i] = 1; }' >constant.c
+    expect_error '--grow n: it is a constant' --static --grow n=900 constant.c
+    echo 'int a[N]; int main(void) { if (N < 5000000) return 1; a[0] = 1; }' >refuses.c
+    expect_error 'needs a program that works at small sizes' --grow N=5000000 refuses.c
+}
+
+test_a_pipe_that_falls_silent_gets_a_warning() {
+    local pipe
+    echo 'int a[N]; int main(void) { for (int i = 0; i < N; i++) a[i] = 1; }' >fill.c
+    mkfifo silent
+    exec {pipe}<>silent
+    analyse --grow N=160000 fill.c <&"$pipe"
+    expect_text err 'standard input was silent'
+    expect_json .totals.accesses 160000
+}
+
 test_errors() {
     write_triangle
     expect_error '--grow M: the source does not use a macro M' --grow M=100 -DN=5 triangle.c

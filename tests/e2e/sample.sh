@@ -171,6 +171,23 @@ test_a_trace() {
     expect_near .totals.long_reuses $((2999 * 1024)) 1
 }
 
+# Each walk is over before the first burst begins.
+test_a_short_column_walk_gets_its_advice() {
+    cat >columns.c <<'END'
+static double a[700][300];
+int main(void) {
+    for (int j = 0; j < 300; j++)
+        for (int i = 0; i < 700; i++) a[i][j] = i;
+    double sum = 0;
+    for (int j = 0; j < 300; j++)
+        for (int i = 0; i < 700; i++) sum += a[i][j];
+    return sum < 0;
+}
+END
+    analyse --sample columns.c
+    expect_json '[.exact, .advice[0].kind]' '[false,"interchange"]'
+}
+
 test_a_short_run_gets_a_warning() {
     analyse --sample "$samples/matmul.c" -DN=40
     expect_text err 'too short to sample, so all of it was measured'

@@ -228,6 +228,29 @@ END
     expect_json '.complete, .totals.accesses' "true $((100000 * 100001 / 2))"
 }
 
+# Two passes over the body at each level would be a million.
+test_a_deep_nest() {
+    {
+        echo '_Alignas(4096) int a[N]; int main(void) {'
+        for depth in {1..19}; do echo "for (int i$depth = 0; i$depth < ROUNDS; i$depth++)"; done
+        echo 'for (int j = 0; j < N; j++) a[j] = 1; }'
+    } >deep.c
+    analyse --static deep.c -DN=16000 -DROUNDS=3
+    expect_json '.totals | [.accesses, .cold]' "[$((3 ** 19 * 16000)),1000]"
+    sed -i '2,8s/ROUNDS/2/' deep.c
+    expect_agreement deep.c -DN=16000 -DROUNDS=1
+}
+
+test_a_param_without_effect_gets_a_warning() {
+    echo 'const int n = 80; int a[999]; int main(void) { for (int i = 0; i < n; i++) a[i] = 1; }' >constant.c
+    analyse constant.c --static --param n=500
+    expect_text err '--param n has no effect'
+    expect_json .totals.accesses 80
+    sed -i 's/const //' constant.c
+    analyse constant.c --static --param n=500
+    expect_json '[.warnings, ref("a[i]").accesses]' '[[],500]'
+}
+
 test_values_come_from_param() {
     cat >kernel.c <<'END'
 extern int rounds;

@@ -164,6 +164,26 @@ test_suspending() {
     see '── Data objects'
 }
 
+test_suspending_the_editor_leaves_the_screen_to_it() {
+    cp "$samples/two_loops.c" prog.c
+    # shellcheck disable=SC2016
+    printf '#!/bin/sh\necho editing\nread -r line\necho "typed $line"\nread -r line\n' >editor
+    chmod +x editor
+    open_shell
+    type_line 'EDITOR=./editor reuseview prog.c'
+    see 'q quit'
+    press e
+    see editing
+    press C-z
+    see Stopped
+    type_line fg
+    type_line word
+    see 'typed word'
+    expect_equal "$(term display -p '#{alternate_on}')" 0 "the browser's screen"
+    press Enter
+    see 'Press r to analyse again'
+}
+
 test_signals_and_crashes_restore_the_terminal() {
     open_shell
     for signal in TERM:143 SEGV:139 ABRT:134; do
@@ -174,15 +194,21 @@ test_signals_and_crashes_restore_the_terminal() {
     done
 }
 
-is_gone() {
-    [[ ! -e /proc/$1/status ]] || grep -q '^State:.Z' "/proc/$1/status"
-}
-
 test_a_closed_terminal_ends_it_even_without_a_hangup() {
     settings="trap '' HUP; ASAN_OPTIONS=detect_leaks=0" browse "$saved"
     pid=$(browser_pid)
     term kill-server
-    await is_gone "$pid"
+    await has_ended "$pid"
+}
+
+test_the_text_fits_the_terminal_and_begins_a_line() {
+    sed 's/return 0;/printf("unfinished"); return 0;/' "$samples/matmul.c" >prog.c
+    open_shell 80 200
+    type_line 'clear; reuseview prog.c -DROWS=4 --text; echo "status $?"'
+    see 'status 0' 'B[k][j]'
+    grep -qx unfinished screen || fail "the report goes on in the program's line: $(cat screen)"
+    term capture-pane -p -J | sed 's/ *$//' >joined
+    (($(wc -L <joined) <= 80)) || fail "a line has wrapped: $(cat joined)"
 }
 
 test_a_dumb_terminal_gets_the_text() {

@@ -79,6 +79,11 @@ await() {
     done
 }
 
+# has_ended PID
+has_ended() {
+    [[ ! -e /proc/$1/status ]] || grep -q '^State:.Z' "/proc/$1/status"
+}
+
 # Scripts that start servers replace this.
 tidy_up() {
     :

@@ -53,6 +53,7 @@ TEST(two_catalogs_merge_with_their_header_once)
     assert_true(reference->hint.is_write && !reference->hint.is_copy);
     assert_string_equal(catalog_scope(whole, 0)->position.file, "/shared\xE9.h");
     assert_int_equal(catalog_scope(whole, 0)->end_line, 9);
+    assert_true(catalog_scope(whole, 0)->dispatches);
     assert_int_equal(catalog_object(whole, 1)->shape.extents[1], 40);
     assert_int_equal(whole->omissions->len, 1);
 }
