@@ -136,8 +136,9 @@ test_a_partial_report_passes_no_gate() {
     jq '.function = "over_a"' old.json >part.json
     expect_status 2 reuseview diff old.json part.json --fail-above 50
     expect_text err 'covers the whole program, but the new one calls of over_a'
-    jq 'del(.growth) | .method = "run"' "$root/tests/saved/report-1-grown.json" >run.json
-    expect_status 2 reuseview diff run.json "$root/tests/saved/report-1-grown.json" --fail-above 50
+    jq '.complete = true' "$root/tests/saved/report-1-grown.json" >grown.json
+    jq 'del(.growth) | .method = "run"' grown.json >run.json
+    expect_status 2 reuseview diff run.json grown.json --fail-above 50
     expect_text err 'only the new report is predicted'
 }
 

@@ -184,7 +184,7 @@ static bool next_labelled(TraceReader *reader, Record *record, GError **error)
                                                            : syntax_din(line->text, record, &rest);
         if (fault && skip_title(reader))
             continue;
-        if (line->is_continued || (fault && reader->cutter.is_midway))
+        if (line->is_continued || (fault && reader->cutter.is_midway && !line->lacks_end))
             fault = "it is longer than 1 MiB";
         if (!fault && line->lacks_end && reader->is_from_valgrind)
             fault = "Valgrind ends every line, so a part of this one may be lost";
