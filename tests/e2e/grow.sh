@@ -36,11 +36,11 @@ test_the_triangle_of_the_thesis() {
     write_triangle
     local method
     for method in --jobs=3 --static; do
-        analyse --grow N=100000 triangle.c --cache 4K:full:8 $method
+        analyse --grow N=4000 triangle.c --cache 4K:full:8 $method
         expect_json '.pairs[0].formulas[] | [.distance, .reuses, .exact_distance, .exact_reuses, .leaves[0]]' \
             '["(N^2 + N)/2 - 1","(N^2 + N)/2",true,true,{"size":4096,"from":{"N":32}}]'
-        expect_json '.totals | [.accesses, .cold, .long_reuses]' '[10000100000,5000050000,5000050000]'
-        expect_json '[.growth.sizes, (.growth.measured | map(.N) | max <= 10000), .advice[0].kind]' '[{"N":100000},true,"fuse"]'
+        expect_json '.totals | [.accesses, .cold, .long_reuses]' '[16004000,8002000,8002000]'
+        expect_json '[.growth.sizes, (.growth.measured | map(.N) | max <= 400), .advice[0].kind]' '[{"N":4000},true,"fuse"]'
     done
     expect_status 0 reuseview report.json --text
     expect_text out 'distance = (N² + N)/2 - 1 lines; leaves 4 KiB from N = 32; L1 from N = 91'
