@@ -8,7 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { DEFAULT_WAYS = 8, DEFAULT_LINE_SIZE = 64, MOST_CACHE_INDICES = 8 };
+enum { DEFAULT_WAYS = 8, DEFAULT_LINE_SIZE = 64, MAX_CACHE_INDICES = 8 };
 
 /* "32768", "32K", "32 KiB", "1.25mb". K is always 1024. */
 static bool parse_size(const char *text, uint64_t *size)
@@ -73,7 +73,7 @@ static char *read_cache_property(uint32_t index, const char *name)
 /* As SIZE:WAYS:LINE, from the kernel or else from the C library. */
 static char *describe_host_cache(void)
 {
-    for (uint32_t index = 0; index < MOST_CACHE_INDICES; index++) {
+    for (uint32_t index = 0; index < MAX_CACHE_INDICES; index++) {
         g_autofree char *level = read_cache_property(index, "level");
         g_autofree char *type = read_cache_property(index, "type");
         g_autofree char *size = read_cache_property(index, "size");

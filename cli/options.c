@@ -8,7 +8,7 @@
 
 #include <string.h>
 
-enum { MOST_JOBS = 1024 };
+enum { MAX_JOBS = 1024 };
 
 static bool check_method(Options *options, GError **error)
 {
@@ -122,8 +122,8 @@ static bool check_values(Options *options, GError **error)
     const char *histogram = words_value(options->words, OPTION_HISTOGRAM);
     const char *cache = words_value(options->words, OPTION_CACHE);
     guint64 job_count = g_get_num_processors();
-    if (jobs && !g_ascii_string_to_unsigned(jobs, 10, 1, MOST_JOBS, &job_count, NULL))
-        return FAIL(error, "--jobs %s: give a number from 1 to %d", jobs, MOST_JOBS);
+    if (jobs && !g_ascii_string_to_unsigned(jobs, 10, 1, MAX_JOBS, &job_count, NULL))
+        return FAIL(error, "--jobs %s: give a number from 1 to %d", jobs, MAX_JOBS);
     options->jobs = (uint32_t)job_count;
     if (histogram && strcmp(histogram, "exact") != 0)
         return FAIL(error, "--histogram %s: the only value is 'exact'", histogram);

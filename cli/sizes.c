@@ -17,8 +17,8 @@ static bool add_size(char **names, Sizes *sizes, const char *list, const char *i
                     parts[0]);
     if (g_strv_contains((const char *const *)names, parts[0]))
         return FAIL(error, "--grow names %s twice", parts[0]);
-    if (count == MOST_SIZES)
-        return FAIL(error, "--grow takes at most %d sizes; fix the others with -D", MOST_SIZES);
+    if (count == MAX_SIZES)
+        return FAIL(error, "--grow takes at most %d sizes; fix the others with -D", MAX_SIZES);
     names[count] = g_strdup(parts[0]);
     sizes->of[count] = (int64_t)value;
     return true;
@@ -26,7 +26,7 @@ static bool add_size(char **names, Sizes *sizes, const char *list, const char *i
 
 char **sizes_parse(char *const *lists, Sizes *sizes, GError **error)
 {
-    g_auto(GStrv) names = g_new0(char *, MOST_SIZES + 1);
+    g_auto(GStrv) names = g_new0(char *, MAX_SIZES + 1);
     for (; *lists; lists++) {
         g_auto(GStrv) items = g_strsplit(**lists ? *lists : " ", ",", -1);
         for (char **item = items; *item; item++)

@@ -18,6 +18,7 @@ foreach(source IN LISTS unit_tests)
     add_executable(test_${name} ${source})
     target_link_libraries(test_${name} PRIVATE test_support PNG::PNG)
     add_test(NAME unit/${name} COMMAND test_${name})
+    set_tests_properties(unit/${name} PROPERTIES LABELS unit)
     list(APPEND all_tests unit/${name})
 endforeach()
 
@@ -30,14 +31,12 @@ endforeach()
 set_tests_properties(${all_tests} PROPERTIES TIMEOUT 600 ENVIRONMENT
     "REUSEVIEW_BUILD=${PROJECT_BINARY_DIR};LLVM_MAJOR=${llvm_major};G_SLICE=always-malloc")
 
-# `dev` runs those labelled "once" only as built, and those labelled "llvm" with the newest LLVM too.
-set(once_tests e2e/fuzz e2e/install e2e/limits)
-set_tests_properties(${once_tests} PROPERTIES LABELS once)
-set(llvm_tests ${all_tests})
-list(FILTER llvm_tests INCLUDE REGEX "^e2e/")
-list(REMOVE_ITEM llvm_tests ${once_tests} e2e/advice e2e/command e2e/diff e2e/grow e2e/mpi
-    e2e/sarif e2e/saved e2e/schema e2e/traces)
-set_tests_properties(${llvm_tests} PROPERTIES LABELS llvm)
+# `dev` chooses by these labels: docs/development.md says how.
+set_tests_properties(e2e/fuzz e2e/install e2e/limits screen/lab PROPERTIES LABELS unsanitized)
+set_tests_properties(e2e/binaries e2e/counts e2e/expressions e2e/languages e2e/random_loops
+    e2e/sample e2e/shortcuts e2e/static e2e/threads e2e/wrapper PROPERTIES LABELS llvm)
+# The longest start first, so that no core waits at the end.
+set_tests_properties(e2e/advice e2e/fuzz e2e/grow e2e/static e2e/wrapper PROPERTIES COST 100)
 
 add_executable(bench_trace bench/trace.c)
 add_executable(bench_redraw bench/redraw.c)

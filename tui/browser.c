@@ -5,7 +5,7 @@
 #include "tui/phrases.h"
 #include "tui/widgets.h"
 
-enum { MOST_INPUT_BYTES = 4096 };
+enum { MAX_INPUT_BYTES = 4096 };
 
 const View *browser_view(ViewId id)
 {
@@ -151,7 +151,7 @@ static Request press_in_prompt(Browser *browser, uint32_t key)
         g_string_truncate(input, (size_t)(g_utf8_prev_char(input->str + input->len) - input->str));
     else if (key == PRESS_CONTROL('u'))
         g_string_truncate(input, 0);
-    else if (key < PRESS_UP && g_unichar_isprint(key) && input->len < MOST_INPUT_BYTES)
+    else if (key < PRESS_UP && g_unichar_isprint(key) && input->len < MAX_INPUT_BYTES)
         g_string_append_unichar(input, key);
     return (Request){0};
 }

@@ -4,7 +4,7 @@
 #include "tui/code.h"
 
 /* Bounds on the work for one screen. No more references than this can have 1% each. */
-enum { FARTHEST_LOOP = 300, MOST_REFERENCES = 100 };
+enum { FARTHEST_LOOP = 300, MAX_REFERENCES = 100 };
 
 static int compare_excerpts(const void *left, const void *right)
 {
@@ -119,7 +119,7 @@ GArray *excerpts_that_matter(const Scene *scene, Detail detail)
         add_pair(excerpts, scene, scene->ranking->pairs[i].pair, detail);
     add_selection(excerpts, scene, detail);
     const uint64_t misses = counts_misses(&report->counts);
-    uint32_t room = detail.has_misses ? MOST_REFERENCES : 0;
+    uint32_t room = detail.has_misses ? MAX_REFERENCES : 0;
     for (uint32_t i = 0; room > 0 && i < report->reference_count; i++) {
         const Counts *counts = &report->references[i].counts;
         if (counts_misses(counts) > counts->of[OUTCOME_COLD] &&

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-enum { MOST_NAMED = 5 };
+enum { MAX_NAMED = 5 };
 
 static void append_formula(GString *text, const Scene *scene, const char *formula)
 {
@@ -125,14 +125,14 @@ char *formulas_left_out(const Scene *scene)
     if (growth->left_out_count == 0)
         return NULL;
     GString *text = g_string_new("Left out, as they follow no formula: some reuses of ");
-    for (uint32_t i = 0; i < MIN(growth->left_out_count, MOST_NAMED); i++) {
+    for (uint32_t i = 0; i < MIN(growth->left_out_count, MAX_NAMED); i++) {
         g_autofree char *use =
             phrase_reference(scene, growth->left_out[i].use, phrase_only_file(scene));
         g_autofree char *reuse =
             phrase_reference(scene, growth->left_out[i].reuse, phrase_only_file(scene));
         g_string_append_printf(text, "%s%s → %s", i > 0 ? "; " : "", use, reuse);
     }
-    if (growth->left_out_count > MOST_NAMED)
-        g_string_append_printf(text, "; and of %u more", growth->left_out_count - MOST_NAMED);
+    if (growth->left_out_count > MAX_NAMED)
+        g_string_append_printf(text, "; and of %u more", growth->left_out_count - MAX_NAMED);
     return g_string_free(g_string_append_c(text, '.'), FALSE);
 }

@@ -5,7 +5,7 @@
 #include "tui/lanes.h"
 #include "tui/widgets.h"
 
-enum { LABEL_WIDTH = 12, MISSES_WIDTH = 22, MISS_BAR_WIDTH = 6, MOST_WIDE_LANES = 6 };
+enum { LABEL_WIDTH = 12, MISSES_WIDTH = 22, MISS_BAR_WIDTH = 6, MAX_WIDE_LANES = 6 };
 enum { UP = 1, DOWN = 2, RIGHT = 4, LEFT = 8 };
 
 typedef struct {
@@ -16,7 +16,7 @@ typedef struct {
 
 static int32_t lane_width(const Listing *listing)
 {
-    return listing->lane_count > MOST_WIDE_LANES ? 1 : 2;
+    return listing->lane_count > MAX_WIDE_LANES ? 1 : 2;
 }
 
 /* The column next to the code, where heads and loop marks go. */

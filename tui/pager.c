@@ -8,13 +8,7 @@
 
 #include <stdlib.h>
 
-enum {
-    SIDEWAYS_CELLS = 8,
-    CELLS_PER_LANE = 20,
-    MOST_CONTEXT = 8,
-    LEGEND_WIDTH = 36,
-    STUB_ROOM = 7
-};
+enum { SIDEWAYS_CELLS = 8, CELLS_PER_LANE = 20, MAX_CONTEXT = 8, LEGEND_WIDTH = 36, STUB_ROOM = 7 };
 
 void pager_clear(Pager *pager)
 {
@@ -88,7 +82,7 @@ static int32_t rows_between(const Pager *pager, uint64_t upper, uint64_t lower)
 /* Leaves out what lies between the two places, but for some context. */
 static void fold_between(Pager *pager, const Scene *scene, uint64_t upper, uint64_t lower)
 {
-    for (int32_t context = MIN(MOST_CONTEXT, pager->pane.height / 5); context >= 0; context--) {
+    for (int32_t context = MIN(MAX_CONTEXT, pager->pane.height / 5); context >= 0; context--) {
         Excerpt parts[] = {whole_file(scene, (uint32_t)(upper >> 32)),
                            whole_file(scene, (uint32_t)(lower >> 32))};
         parts[0].last = MIN(parts[0].last, (uint32_t)upper + (uint32_t)context);

@@ -153,9 +153,9 @@ static void explain_carrier(GString *text, const Scene *scene, const Pair *pair)
 /* " (B ≈89%, A ≈11%)", or nothing. */
 static void append_fillers(GString *text, const Scene *scene, const Meanwhile *meanwhile)
 {
-    enum { MOST_NAMED = 3 };
+    enum { MAX_NAMED = 3 };
     const uint32_t count =
-        scene->ranking->is_measured ? MIN(meanwhile->filler_count, MOST_NAMED) : 0;
+        scene->ranking->is_measured ? MIN(meanwhile->filler_count, MAX_NAMED) : 0;
     double named = 0;
     for (uint32_t i = 0; i < count; i++) {
         const DataObject *object = &scene->report->objects[meanwhile->fillers[i].object];

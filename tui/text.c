@@ -15,9 +15,9 @@ enum {
     WIDEST = 200,
     NOTE_ROOM = 24,
     FEWEST_PAIRS = 5,
-    MOST_REFERENCES = 5,
-    MOST_GONE = 10,
-    MOST_FORMULAS = 10,
+    MAX_REFERENCES = 5,
+    MAX_GONE = 10,
+    MAX_FORMULAS = 10,
     LANES = 40
 };
 
@@ -94,7 +94,7 @@ static void add_baseline(Page *page)
         return;
     g_autofree char *change = phrase_change("baseline", page->scene.comparison);
     add_line(page, "%s", change);
-    const int32_t rows = baseline_gone_rows(&page->scene, MOST_GONE);
+    const int32_t rows = baseline_gone_rows(&page->scene, MAX_GONE);
     if (rows == 0)
         return;
     g_autoptr(Grid) grid = new_grid(page, WIDTH, rows);
@@ -175,7 +175,7 @@ static void add_formulas(Page *page)
     if (!scene->report->growth)
         return;
     g_autoptr(GArray) pairs = formulas_list_pairs(scene);
-    for (uint32_t i = 0; i < MIN(pairs->len, MAX(MOST_FORMULAS, scene_drawn_pairs(scene))); i++) {
+    for (uint32_t i = 0; i < MIN(pairs->len, MAX(MAX_FORMULAS, scene_drawn_pairs(scene))); i++) {
         const Pair *pair = &scene->report->pairs[g_array_index(pairs, uint32_t, i)];
         g_autofree char *name =
             phrase_pair(scene, g_array_index(pairs, uint32_t, i), phrase_only_file(scene));
@@ -201,7 +201,7 @@ static void add_references(Page *page)
 {
     g_autoptr(GArray) entries = table_list(&page->scene, false, SORT_MISSES);
     int32_t shown = 0;
-    while (shown < MIN(MOST_REFERENCES, (int32_t)entries->len) &&
+    while (shown < MIN(MAX_REFERENCES, (int32_t)entries->len) &&
            counts_misses(&g_array_index(entries, TableEntry, shown).counts) > 0)
         shown++;
     if (shown == 0)

@@ -4,7 +4,7 @@
 #include "tui/view.h"
 #include "tui/widgets.h"
 
-enum { MOST_MISSERS = 6 };
+enum { MAX_MISSERS = 6 };
 
 typedef struct {
     Scroller objects;
@@ -217,7 +217,7 @@ static int32_t draw_details(const Scene *scene, const DataObject *object, Pane p
     Pen pen = next_row(&sheet);
     pen_print(&pen, ROLE_FAINT, "%-10s", "Misses");
     pen_print(&pen, ROLE_TEXT, "%s", misses);
-    draw_missers(&sheet, object, (uint32_t)MAX(MOST_MISSERS, pane.height - 1));
+    draw_missers(&sheet, object, (uint32_t)MAX(MAX_MISSERS, pane.height - 1));
     if (object->kind == OBJECT_OTHER) {
         sheet.y++;
         pen = next_row(&sheet);

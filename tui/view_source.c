@@ -60,7 +60,7 @@ static void enter(void *state, Scene *scene)
  * advice of its own leaves room for what no arrow shows. */
 static void draw_advice(const Scene *scene, Pane *pane)
 {
-    enum { USUAL_LENGTH = 320, MOST_ROWS = 4 };
+    enum { USUAL_LENGTH = 320, MAX_ROWS = 4 };
     const Report *report = scene->report;
     if (report->advice_count == 0 || scene->doublings != 0 || pane->height < 18)
         return;
@@ -69,7 +69,7 @@ static void draw_advice(const Scene *scene, Pane *pane)
             ? report->advice
             : scene_selected_advice(scene);
     const int32_t rows =
-        MIN(MIN(MOST_ROWS, pane->height / 9), (USUAL_LENGTH - 1) / MAX(1, pane->width) + 1);
+        MIN(MIN(MAX_ROWS, pane->height / 9), (USUAL_LENGTH - 1) / MAX(1, pane->width) + 1);
     Pane part = pane_take_bottom(pane, rows);
     if (advice)
         widget_paragraph(part, ROLE_KEY | STYLE_SWATCH, advice->message);

@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-enum { AXIS_WIDTH = 7, AXIS_EVERY = 4, MOST_WIDTH = 1 << 20, DITHER = 4 };
+enum { AXIS_WIDTH = 7, AXIS_EVERY = 4, MAX_WIDTH = 1 << 20, DITHER = 4 };
 
 typedef struct {
     uint64_t chosen_scale; /* 0 for the whole run */
@@ -363,10 +363,10 @@ static bool act(void *state, Scene *scene, Action action, Press press)
     case ACTION_NARROWER:
     case ACTION_WIDER:
         view->chosen_width =
-            CLAMP(view->map.width + (action == ACTION_WIDER ? 1 : -1), 1, MOST_WIDTH);
+            CLAMP(view->map.width + (action == ACTION_WIDER ? 1 : -1), 1, MAX_WIDTH);
         return true;
     case ACTION_SET_WIDTH:
-        view->chosen_width = MIN(press.x, MOST_WIDTH);
+        view->chosen_width = MIN(press.x, MAX_WIDTH);
         return true;
     case ACTION_FOLLOW:
         if (reference_under_cursor(view) != REPORT_NONE)

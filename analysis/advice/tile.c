@@ -53,9 +53,9 @@ static double iteration_bytes(const Advisor *advisor, const Clue *clue, uint32_t
 
 static void say_tiles(Draft *draft, const Advisor *advisor, const Clue *lead)
 {
-    enum { MOST_DIMENSIONS = 3 };
+    enum { MAX_DIMENSIONS = 3 };
     const bool counts_iterations = lead->inner_loops > 0 && lead->short_loops == 0;
-    const uint32_t dimensions = counts_iterations ? MIN(lead->inner_loops, MOST_DIMENSIONS) : 1;
+    const uint32_t dimensions = counts_iterations ? MIN(lead->inner_loops, MAX_DIMENSIONS) : 1;
     const uint32_t side =
         tile_side(advisor, iteration_bytes(advisor, lead, dimensions), lead->size, dimensions);
     if (!counts_iterations) {

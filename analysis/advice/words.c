@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-enum { MOST_NAMES = 8, LONGEST_EXPRESSION = 60 };
+enum { MAX_NAMES = 8, LONGEST_EXPRESSION = 60 };
 
 /* "line 12", "grid.c:12" */
 static void say_place(GString *text, const Advisor *advisor, const Draft *draft, uint32_t file,
@@ -45,7 +45,7 @@ void say_reference(GString *text, const Advisor *advisor, const Draft *draft, ui
 
 void say_names(GString *text, const GPtrArray *names)
 {
-    const uint32_t shown = names->len > MOST_NAMES + 2 ? MOST_NAMES : names->len;
+    const uint32_t shown = names->len > MAX_NAMES + 2 ? MAX_NAMES : names->len;
     for (uint32_t i = 0; i < shown; i++)
         g_string_append_printf(text, "%s%s",
                                i == 0                ? ""

@@ -4,18 +4,18 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-enum { MOST_SIZES = 8, MOST_DEPARTURES = 7 };
+enum { MAX_SIZES = 8, MAX_DEPARTURES = 7 };
 #define LARGEST_SIZE (INT64_C(1) << 40)
 
 /* The values of the macros or parameters; zero beyond those in use. */
 typedef struct {
-    int64_t of[MOST_SIZES];
+    int64_t of[MAX_SIZES];
 } Sizes;
 
 static inline int64_t sizes_largest(Sizes sizes)
 {
     int64_t largest = 1;
-    for (uint32_t i = 0; i < MOST_SIZES; i++)
+    for (uint32_t i = 0; i < MAX_SIZES; i++)
         largest = sizes.of[i] > largest ? sizes.of[i] : largest;
     return largest;
 }
@@ -34,7 +34,7 @@ typedef struct {
     uint64_t count;                           /* at the sizes predicted for */
     bool has_exact_count, has_exact_distance; /* the formula gave every measured value */
     double error; /* otherwise: the worse one's at a size that it was not made from */
-    Departure departures[MOST_DEPARTURES];
+    Departure departures[MAX_DEPARTURES];
     uint32_t departure_count;
 } Law;
 

@@ -1,7 +1,7 @@
 /* A stretch of one thread's stream, which can be measured without knowing what came before it.
  *
- * intake.h fills it with accesses and marks. digest.h measures every reuse that lies inside it, and
- * leaves counts, and notes on the few accesses that need the past or the thread's scopes and
+ * intake.h fills it with accesses and asides. digest.h measures every reuse that lies inside it,
+ * and leaves counts, and notes on the few accesses that need the past or the thread's scopes and
  * blocks. merge.h works those into the results. Only that last step has to take the chunks in
  * order.
  *
@@ -17,7 +17,7 @@
 enum {
     CHUNK_FIRST_TIME = 64,
     CHUNK_MAX_ACCESSES = (1 << 16) - 2 * CHUNK_FIRST_TIME,
-    CHUNK_MAX_MARKS = 1 << 15,
+    CHUNK_MAX_ASIDES = 1 << 15,
     CHUNK_MAX_WALKS = 1 << 13,
 };
 
@@ -56,7 +56,7 @@ typedef struct {
 typedef struct {
     Event event;
     uint32_t position;
-} Mark;
+} Aside;
 
 /* Where in its line a stay begins. It only serves as evidence, so its low bits are enough. */
 enum { ENTRY_BITS = 10 };
@@ -107,8 +107,8 @@ typedef struct {
     ChunkLoop *loops; /* likewise */
     Walk *walks;
     uint32_t access_count, loop_count, walk_count;
-    Mark *marks;
-    uint32_t mark_count;
+    Aside *asides;
+    uint32_t aside_count;
     StretchKind stretch; /* that it begins, if any */
     uint32_t step_count; /* so many first accesses all get a note */
 
@@ -140,7 +140,7 @@ static inline uint32_t chunk_capacity(Geometry geometry)
 static inline bool chunk_is_full(const Chunk *chunk, Geometry geometry)
 {
     return chunk->access_count == chunk_capacity(geometry) ||
-           chunk->mark_count == CHUNK_MAX_MARKS ||
+           chunk->aside_count == CHUNK_MAX_ASIDES ||
            chunk->walk_count > CHUNK_MAX_WALKS - EVENT_MAX_WALKS;
 }
 

@@ -194,7 +194,7 @@ static size_t sample_some(Engine *engine, EngineThread *thread, const Event *eve
 {
     Outlet *outlet = &engine->outlet;
     Chunk *batch = &engine->batch;
-    batch->access_count = batch->mark_count = 0;
+    batch->access_count = batch->aside_count = 0;
     outlet->chunk = batch;
     outlet->next = batch->accesses;
     outlet->room = SAMPLER_BATCH;

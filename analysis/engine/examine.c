@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-enum { ADJACENT_LINES = 4, MOST_SKIPPED = 8 };
+enum { ADJACENT_LINES = 4, MAX_SKIPPED = 8 };
 
 static uint64_t draw_below(Merger *merger, uint64_t limit)
 {
@@ -37,7 +37,7 @@ static int64_t find_stride(const Trail *trail, uint64_t address, uint32_t line_s
     const int64_t more = less == last ? before : last;
     const bool is_steady = llabs(more) <= ADJACENT_LINES * (int64_t)line_size ||
                            llabs(more - less) < line_size ||
-                           (more % less == 0 && more / less <= MOST_SKIPPED);
+                           (more % less == 0 && more / less <= MAX_SKIPPED);
     return is_steady ? less : 0;
 }
 

@@ -2,7 +2,7 @@
 #include "engine/forgotten.h"
 
 /* With lines of 64 bytes, this is 4 GiB of adjacent data in a table of 48 MiB. */
-enum { MOST_GROUPS = 1 << 20 };
+enum { MAX_GROUPS = 1 << 20 };
 
 void forgotten_add(Forgotten *forgotten, Memory *memory, uint64_t number, uint64_t last_access)
 {
@@ -10,7 +10,7 @@ void forgotten_add(Forgotten *forgotten, Memory *memory, uint64_t number, uint64
     TallyCell *group = tally_find(&forgotten->groups, number / 64);
     if (group)
         *group = (TallyCell){group->key, group->count | bit, last_access};
-    else if (forgotten->groups.used < MOST_GROUPS)
+    else if (forgotten->groups.used < MAX_GROUPS)
         tally_add_many(&forgotten->groups, memory, number / 64, bit, last_access);
     else
         forgotten->has_lost = true;

@@ -5,7 +5,7 @@
 #include <stddef.h>
 
 /* With more, the normal distribution stands in for the binomial. */
-enum { MOST_SUMMED_WAYS = 1024 };
+enum { MAX_SUMMED_WAYS = 1024 };
 
 const char *geometry_fault(Geometry geometry)
 {
@@ -32,7 +32,7 @@ double geometry_hit_chance(Geometry cache, uint64_t distance)
     /* The sum has a term for each way, and a report may name any number of them. */
     const double mean = (double)distance / sets;
     const double deviations = (cache.ways - 0.5 - mean) / sqrt(mean * (1 - 1 / sets));
-    if (cache.ways > MOST_SUMMED_WAYS)
+    if (cache.ways > MAX_SUMMED_WAYS)
         return erfc(-deviations / M_SQRT2) / 2;
     double log_term = (double)distance * log1p(-1 / sets);
     double chance = 0;

@@ -1,4 +1,4 @@
-/* Turns events into accesses and marks. */
+/* Turns events into accesses and asides. */
 #include "engine/intake.h"
 
 #include "engine/tuning.h"
@@ -113,7 +113,7 @@ static bool take_event(Intake *intake, Outlet *outlet, Event event)
         return false;
     }
     Chunk *chunk = outlet->chunk;
-    chunk->marks[chunk->mark_count++] = (Mark){event, chunk->access_count};
+    chunk->asides[chunk->aside_count++] = (Aside){event, chunk->access_count};
     return true;
 }
 
@@ -179,9 +179,9 @@ static uint32_t take_plain(const Intake *intake, Outlet *outlet, const Event *ev
     if (intake->longest_range < line_size)
         return 0;
     Access *next = outlet->next;
-    Mark *mark = &chunk->marks[chunk->mark_count];
+    Aside *aside = &chunk->asides[chunk->aside_count];
     const Access *const first = next;
-    const Mark *const marks_end = &chunk->marks[CHUNK_MAX_MARKS - 1];
+    const Aside *const asides_end = &chunk->asides[CHUNK_MAX_ASIDES - 1];
     const Event *at = events;
     for (uint32_t run = 0; at < events + count; at++) {
         __builtin_prefetch(at + PREFETCH_EVENTS);
@@ -197,8 +197,8 @@ static uint32_t take_plain(const Intake *intake, Outlet *outlet, const Event *ev
             }
 #endif
         } else if ((scope_kinds >> event_kind(event) & 1) && event_id(event) < scope_count &&
-                   mark < marks_end) {
-            *mark++ = (Mark){event, chunk->access_count + (uint32_t)(next - first)};
+                   aside < asides_end) {
+            *aside++ = (Aside){event, chunk->access_count + (uint32_t)(next - first)};
             run = 0;
         } else {
             break;
@@ -207,7 +207,7 @@ static uint32_t take_plain(const Intake *intake, Outlet *outlet, const Event *ev
     outlet->next = next;
     outlet->room -= (uint32_t)(next - first);
     chunk->access_count += (uint32_t)(next - first);
-    chunk->mark_count = (uint32_t)(mark - chunk->marks);
+    chunk->aside_count = (uint32_t)(aside - chunk->asides);
     return (uint32_t)(at - events);
 }
 
@@ -224,7 +224,7 @@ size_t intake_take(Intake *intake, Outlet *outlet, const Event *events, size_t c
 {
     size_t taken = 0;
     emit_ranges(intake, outlet);
-    while (taken < count && outlet->room > 0 && outlet->chunk->mark_count < CHUNK_MAX_MARKS) {
+    while (taken < count && outlet->room > 0 && outlet->chunk->aside_count < CHUNK_MAX_ASIDES) {
         const size_t left = count - taken;
         taken += intake_is_open(intake, outlet->config)
                      ? take_plain(intake, outlet, events + taken,

@@ -27,14 +27,14 @@ typedef struct {
     const EngineConfig *config;
     Memory *memory;
     bool has_avx2;
-    Chunk *chunk;                            /* gets the marks, and the number of accesses */
+    Chunk *chunk;                            /* gets the asides, and the number of accesses */
     Access *next;                            /* gets the accesses, */
     uint32_t room;                           /* and this many at most */
     bool is_paused;                          /* at an EVENT_PAUSE */
     uint64_t invalid_events, unnamed_events; /* see Ignored */
 } Outlet;
 
-/* Takes events until they or the room for accesses or marks run out, and returns how many. */
+/* Takes events until they or the room for accesses or asides run out, and returns how many. */
 size_t intake_take(Intake *intake, Outlet *outlet, const Event *events, size_t count);
 
 /* Whether accesses exist at present. */

@@ -1,4 +1,4 @@
-/* Walks a chunk's notes and marks in the order of time, and counts what each note tells. */
+/* Walks a chunk's notes and asides in the order of time, and counts what each note tells. */
 #include "engine/examine.h"
 #include "engine/records.h"
 
@@ -63,13 +63,13 @@ static void apply_to_blocks(Merger *merger, AddressSpace *space, Event event)
         blocks_remove(&space->blocks, block);
 }
 
-static ALWAYS_INLINE void apply_mark(Merger *merger, Cache *cache, const Mark *mark)
+static ALWAYS_INLINE void apply_aside(Merger *merger, Cache *cache, const Aside *aside)
 {
-    const Event event = mark->event;
+    const Event event = aside->event;
     if (event_kind(event) == EVENT_RECORD)
         cache->record_start = event.address;
     else if (event_kind(event) <= EVENT_RESUME || event_kind(event) == EVENT_UNWIND)
-        scopes_apply(&cache->scopes, &merger->memory, event, cache->history.now + mark->position);
+        scopes_apply(&cache->scopes, &merger->memory, event, cache->history.now + aside->position);
     else
         apply_to_blocks(merger, cache->space, event);
 }
@@ -251,16 +251,16 @@ static ALWAYS_INLINE Outcome merge_note(Pass pass, const Note *note, const uint6
 static ALWAYS_INLINE void merge_notes(Pass pass, const Chunk *chunk)
 {
     Timeline *timeline = &pass.merger->locality.timeline;
-    const Mark *mark = chunk->marks;
-    const Mark *const marks_end = mark + chunk->mark_count;
+    const Aside *aside = chunk->asides;
+    const Aside *const asides_end = aside + chunk->aside_count;
     const uint32_t *const references = chunk->references + CHUNK_FIRST_TIME;
     const Note *const notes = chunk->notes;
     const uint64_t *const masks = chunk->masks;
     uint32_t timed = 0;
     for (size_t index = 0, count = chunk->note_count; index < count; index++) {
         const uint32_t position = (uint32_t)notes[index].time - CHUNK_FIRST_TIME;
-        for (; mark < marks_end && mark->position <= position; mark++)
-            apply_mark(pass.merger, pass.cache, mark);
+        for (; aside < asides_end && aside->position <= position; aside++)
+            apply_aside(pass.merger, pass.cache, aside);
         const Outcome outcome = merge_note(pass, &notes[index], &masks[index * pass.mask_words],
                                            pass.is_general && index < chunk->step_count);
         if (outcome == OUTCOME_HIT)
@@ -268,8 +268,8 @@ static ALWAYS_INLINE void merge_notes(Pass pass, const Chunk *chunk)
         timeline_add(timeline, &references[timed], position - timed, outcome);
         timed = position + 1;
     }
-    for (; mark < marks_end; mark++)
-        apply_mark(pass.merger, pass.cache, mark);
+    for (; aside < asides_end; aside++)
+        apply_aside(pass.merger, pass.cache, aside);
     timeline_add_hits(timeline, &references[timed], chunk->access_count - timed);
 }
 
@@ -315,8 +315,8 @@ static void begin_stretch(Merger *merger, Cache *cache, bool is_warm_up)
 /* Leaves the cache as the chunk does, with stays that count for nothing. */
 static void warm_up(Merger *merger, Cache *cache, const Chunk *chunk)
 {
-    for (uint32_t i = 0; i < chunk->mark_count; i++)
-        apply_mark(merger, cache, &chunk->marks[i]);
+    for (uint32_t i = 0; i < chunk->aside_count; i++)
+        apply_aside(merger, cache, &chunk->asides[i]);
     for (uint32_t i = 0; i < chunk->note_count; i++) {
         const Stay stay = {.pair = STAY_NO_PAIR,
                            .line = merger->origins[chunk->notes[i].line].index,

@@ -8,8 +8,8 @@
 
 enum {
     /* The merge keeps up with no more than this. */
-    MOST_HELPERS = 15,
-    MOST_SLOTS = 2 * MOST_HELPERS + 2,
+    MAX_HELPERS = 15,
+    MAX_SLOTS = 2 * MAX_HELPERS + 2,
     /* The accesses that the caller digests at a time stay in its nearest cache. */
     BATCH = 512,
 };
@@ -37,12 +37,12 @@ struct Pipeline {
     Digester *digester;
     bool is_storing;    /* the open chunk's accesses */
     uint32_t committed; /* of those */
-    Helper helpers[MOST_HELPERS];
+    Helper helpers[MAX_HELPERS];
     uint32_t wanted_helpers;
 
     pthread_mutex_t lock;
     pthread_cond_t has_work, has_progress;
-    Slot slots[MOST_SLOTS];
+    Slot slots[MAX_SLOTS];
     uint32_t slot_count;
     uint64_t delivered, closed; /* numbers of chunks */
     uint32_t helper_count;
@@ -132,9 +132,9 @@ Pipeline *pipeline_new(const EngineConfig *config, Deliver *deliver, void *conte
     Pipeline *pipeline = malloc(sizeof *pipeline);
     if (!pipeline)
         return NULL;
-    const uint32_t helpers = config->jobs > MOST_HELPERS ? MOST_HELPERS
-                             : config->jobs > 0          ? config->jobs - 1
-                                                         : 0;
+    const uint32_t helpers = config->jobs > MAX_HELPERS ? MAX_HELPERS
+                             : config->jobs > 0         ? config->jobs - 1
+                                                        : 0;
     *pipeline = (Pipeline){.config = *config,
                            .deliver = deliver,
                            .context = context,
@@ -194,7 +194,7 @@ Chunk *pipeline_open(Pipeline *pipeline, void *owner, uint32_t step_count)
     if (has_failed)
         return NULL;
     slot->owner = owner;
-    slot->chunk.access_count = slot->chunk.mark_count = pipeline->committed = 0;
+    slot->chunk.access_count = slot->chunk.aside_count = pipeline->committed = 0;
     slot->chunk.loop_count = slot->chunk.walk_count = 0;
     slot->chunk.stretch = STRETCH_NONE;
     slot->chunk.step_count = step_count;

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 /* Beyond this many, a scope's children share the last place. */
-enum { MOST_CHILDREN = 16 };
+enum { MAX_CHILDREN = 16 };
 
 static ALWAYS_INLINE void note_child(Scopes *scopes, Memory *memory, uint32_t id, uint64_t now)
 {
@@ -18,7 +18,7 @@ static ALWAYS_INLINE void note_child(Scopes *scopes, Memory *memory, uint32_t id
             return;
         }
     }
-    scopes->child_count -= scopes->child_count - first == MOST_CHILDREN;
+    scopes->child_count -= scopes->child_count - first == MAX_CHILDREN;
     if (scopes->child_count == scopes->child_capacity)
         scopes->children = memory_make_room(memory, scopes->children, scopes->child_count,
                                             &scopes->child_capacity, sizeof(ChildScope));
@@ -143,7 +143,7 @@ uint32_t scopes_sibling_at(const Scopes *scopes, uint64_t time)
 
 uint64_t scopes_period(const Scopes *scopes, size_t depth)
 {
-    for (uint32_t tries = 0; tries < MOST_CHILDREN && depth > 1; tries++, depth--) {
+    for (uint32_t tries = 0; tries < MAX_CHILDREN && depth > 1; tries++, depth--) {
         const ActiveScope *scope = &scopes->items[depth - 1];
         for (size_t place = scope[-1].first_child; place < scope->first_child; place++)
             if (scopes->children[place].id == scope->id && scopes->children[place].has_recurred)

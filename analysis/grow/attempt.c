@@ -65,7 +65,7 @@ static void enumerate(Attempt *attempt, const Subject *subject, char *const *val
 Attempt *attempt_new(const Subject *subject, Sizes sizes, Question question, Monitor *monitor,
                      GError **error)
 {
-    g_auto(GStrv) values = g_new0(char *, MOST_SIZES + 1);
+    g_auto(GStrv) values = g_new0(char *, MAX_SIZES + 1);
     for (uint32_t i = 0; i < subject->size_count; i++)
         values[i] = g_strdup_printf("%" G_GINT64_FORMAT, sizes.of[i]);
     g_autoptr(Attempt) attempt = g_new0(Attempt, 1);

@@ -8,8 +8,8 @@
 typedef struct {
     const GrowRequest *request;
     uint32_t size_count;
-    bool is_parameter[MOST_SIZES]; /* or else it is a macro */
-    char *input;                   /* the file that each run reads as its standard input */
+    bool is_parameter[MAX_SIZES]; /* or else it is a macro */
+    char *input;                  /* the file that each run reads as its standard input */
     Monitor *monitor;
 } Subject;
 

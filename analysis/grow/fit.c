@@ -15,7 +15,7 @@ static bool gives(const Formula *formula, Sizes sizes, int64_t value)
     for (const FormulaTerm *term = formula->terms; term < formula->terms + formula->term_count;
          term++) {
         Fraction product = term->exact;
-        for (uint32_t i = 0; i < MOST_SIZES; i++)
+        for (uint32_t i = 0; i < MAX_SIZES; i++)
             for (uint32_t power = 0; power < term->powers.of[i]; power++)
                 product = fraction_add_multiple(fraction_whole(0), sizes.of[i], product);
         rest = fraction_add_multiple(rest, -1, product);

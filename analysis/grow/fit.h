@@ -7,19 +7,19 @@
 
 #include "grow/formula.h"
 
-enum { MOST_NODES = 9, MOST_POINTS = 96 };
+enum { MAX_NODES = 9, MAX_POINTS = 96 };
 
 #define FIT_MISSING INT64_MIN
 
 typedef struct {
     uint32_t size_count;
     Sizes target;
-    Sizes nodes[MOST_NODES]; /* ascending values for each size */
+    Sizes nodes[MAX_NODES]; /* ascending values for each size */
     /* The first points are the basis. Each is named by the numbers of its nodes, which are also the
      * powers of one of the polynomial's terms. With any, the basis has all that are lower. */
-    Powers basis[MOST_POINTS];
+    Powers basis[MAX_POINTS];
     uint32_t basis_count;
-    Sizes points[MOST_POINTS]; /* there is at least one more, and the last is the largest */
+    Sizes points[MAX_POINTS]; /* there is at least one more, and the last is the largest */
     uint32_t point_count;
 } Design;
 

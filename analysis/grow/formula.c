@@ -8,7 +8,7 @@
 uint32_t powers_degree(Powers powers)
 {
     uint32_t degree = 0;
-    for (uint32_t i = 0; i < MOST_SIZES; i++)
+    for (uint32_t i = 0; i < MAX_SIZES; i++)
         degree += powers.of[i];
     return degree;
 }
@@ -17,7 +17,7 @@ long double term_at(const FormulaTerm *term, Sizes sizes)
 {
     long double value =
         term->logarithm == NO_LOGARITHM ? 1 : log2l((long double)sizes.of[term->logarithm]);
-    for (uint32_t i = 0; i < MOST_SIZES; i++)
+    for (uint32_t i = 0; i < MAX_SIZES; i++)
         for (uint32_t power = 0; power < term->powers.of[i]; power++)
             value *= (long double)sizes.of[i];
     return value;
@@ -86,7 +86,7 @@ static void append_term(GString *text, const FormulaTerm *term, bool is_exact, c
         append_whole(product, ABS(term->exact.numerator));
     else
         append_rough(product, fabs((double)term->coefficient));
-    for (uint32_t i = 0; i < MOST_SIZES; i++) {
+    for (uint32_t i = 0; i < MAX_SIZES; i++) {
         if (term->powers.of[i] > 0)
             g_string_append_printf(product, "*%s", names[i]);
         if (term->powers.of[i] > 1)

@@ -9,7 +9,7 @@
 enum { NO_LOGARITHM = -1 };
 
 typedef struct {
-    uint8_t of[MOST_SIZES];
+    uint8_t of[MAX_SIZES];
 } Powers;
 
 uint32_t powers_degree(Powers powers);

@@ -13,7 +13,7 @@
 #include <string.h>
 
 /* Other sizes are tried if more than this part of the long reuses has no exact count. */
-#define MOST_DOUBT 0.05
+#define MAX_DOUBT 0.05
 enum { STEP_FACTOR = 4, LARGEST_STEP = 128 };
 
 /* A design, and what has come of it. */
@@ -61,7 +61,7 @@ static bool study(GrowAnalysis *analysis, const Pilot *pilot, Trials *trials, De
 
 static bool is_in_doubt(const GrowAnalysis *analysis)
 {
-    return (!analysis->study.kinds || analysis->study.doubt > MOST_DOUBT) &&
+    return (!analysis->study.kinds || analysis->study.doubt > MAX_DOUBT) &&
            !monitor_is_stopped(analysis->subject.monitor);
 }
 

@@ -10,7 +10,7 @@
 #include <unistd.h>
 
 /* A pipe that was only inherited may never end. */
-enum { SILENCE_MILLISECONDS = 1000, MOST_BYTES = 256 << 20 };
+enum { SILENCE_MILLISECONDS = 1000, MAX_BYTES = 256 << 20 };
 
 static bool copy_pipe(SharedInput *input, const Monitor *monitor, GError **error)
 {
@@ -21,11 +21,11 @@ static bool copy_pipe(SharedInput *input, const Monitor *monitor, GError **error
         const ssize_t length = input->is_cut ? 0 : read(STDIN_FILENO, bytes, sizeof bytes);
         if (length <= 0)
             break;
-        if ((total += length) > MOST_BYTES)
+        if ((total += length) > MAX_BYTES)
             return FAIL(
                 error,
                 "--grow keeps at most %d MiB of a pipe for its runs; give the input as a file",
-                MOST_BYTES >> 20);
+                MAX_BYTES >> 20);
         if (write(input->copy, bytes, (size_t)length) != length)
             return FAIL(error, "cannot keep standard input for the runs: %s", g_strerror(errno));
     }

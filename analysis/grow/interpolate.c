@@ -37,7 +37,7 @@ static void along_all_lines(const Design *design, Fraction *numbers, LineStep *s
 {
     for (uint32_t size = 0; size < design->size_count; size++) {
         for (uint32_t start = 0; start < design->basis_count; start++) {
-            Fraction *line[MOST_NODES];
+            Fraction *line[MAX_NODES];
             uint32_t count = 0;
             for (int32_t place = design->basis[start].of[size] == 0 ? (int32_t)start : -1;
                  place >= 0; place = find_neighbour(design, (uint32_t)place, size, 1))
@@ -50,7 +50,7 @@ static void along_all_lines(const Design *design, Fraction *numbers, LineStep *s
 
 Formula fit_interpolate(const Design *design, const int64_t *values)
 {
-    Fraction numbers[MOST_POINTS];
+    Fraction numbers[MAX_POINTS];
     bool is_constant = true;
     for (uint32_t i = 0; i < design->basis_count; i++) {
         if (values[i] == FIT_MISSING)

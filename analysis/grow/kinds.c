@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_SPLITS = 3, TRIED_GAPS = 3, FLITTING = 2 };
+enum { MAX_SPLITS = 3, TRIED_GAPS = 3, FLITTING = 2 };
 
 /* How far an approximate formula may be off at the last point. Quantiles move in coarse steps. */
 #define COUNT_TOLERANCE 0.1
@@ -33,7 +33,7 @@ static void kind_clear(void *data)
 
 static Formula fit_count(const Fitter *fitter, const CensusRows *rows)
 {
-    int64_t values[MOST_POINTS];
+    int64_t values[MAX_POINTS];
     const bool may_be_unknown = fitter->label.use >= KEY_STRIDE && fitter->label.use < KEY_FIRST;
     for (uint32_t i = 0; i < fitter->design->point_count; i++)
         values[i] = rows[i].first == &blurred || (may_be_unknown && rows[i].first == rows[i].end)
@@ -42,7 +42,7 @@ static Formula fit_count(const Fitter *fitter, const CensusRows *rows)
     return fit_values(fitter->design, values, COUNT_TOLERANCE);
 }
 
-static void find_quantiles(CensusRows rows, int64_t (*values)[MOST_POINTS], uint32_t point)
+static void find_quantiles(CensusRows rows, int64_t (*values)[MAX_POINTS], uint32_t point)
 {
     const int64_t count = rows_count(rows);
     const CensusRow *row = rows.first;
@@ -95,7 +95,7 @@ static Formula copy_of(const Formula *formula)
 
 /* Where distances differ by a line or two, a quantile may flit between them from size to size. A
  * slope through that would be off, so it takes the formula of the exact one beside it. */
-static void steady_quantiles(const Design *design, int64_t (*values)[MOST_POINTS], Kind *kind)
+static void steady_quantiles(const Design *design, int64_t (*values)[MAX_POINTS], Kind *kind)
 {
     for (int32_t i = 0; i < QUANTILES; i++) {
         const int32_t exact = find_nearest(kind, i, FIT_EXACT);
@@ -115,7 +115,7 @@ static void steady_quantiles(const Design *design, int64_t (*values)[MOST_POINTS
 
 static void fit_distances(const Design *design, const CensusRows *rows, Kind *kind)
 {
-    int64_t values[QUANTILES][MOST_POINTS] = {0};
+    int64_t values[QUANTILES][MAX_POINTS] = {0};
     for (uint32_t point = 0; point < design->point_count; point++)
         find_quantiles(rows[point], values, point);
     uint32_t fitted = 0;
@@ -202,10 +202,10 @@ static bool split(const Fitter *fitter, const CensusRows *rows, CensusRows *lowe
 
 static void add_kinds(const Fitter *fitter, const CensusRows *rows, uint32_t splits)
 {
-    CensusRows lower[MOST_POINTS] = {0};
-    CensusRows upper[MOST_POINTS] = {0};
+    CensusRows lower[MAX_POINTS] = {0};
+    CensusRows upper[MAX_POINTS] = {0};
     const Design *design = fitter->design;
-    if (splits < MOST_SPLITS && split(fitter, rows, lower, upper)) {
+    if (splits < MAX_SPLITS && split(fitter, rows, lower, upper)) {
         add_kinds(fitter, lower, splits + 1);
         add_kinds(fitter, upper, splits + 1);
         return;
@@ -227,7 +227,7 @@ GArray *kinds_fit(const Design *design, const GPtrArray *tables)
     Fitter fitter = {.design = design, .kinds = g_array_new(FALSE, FALSE, sizeof(Kind))};
     g_array_set_clear_func(fitter.kinds, kind_clear);
     for (uint32_t i = 0; i < last->len; i++) {
-        CensusRows rows[MOST_POINTS] = {0};
+        CensusRows rows[MAX_POINTS] = {0};
         if (label_compare(&fitter.label, &g_array_index(last, CensusRow, i).label) == 0)
             continue;
         fitter.label = g_array_index(last, CensusRow, i).label;

@@ -79,7 +79,7 @@ static Law write_law(const Writer *writer, const Kind *kind)
         has_own |= request->levels[i].size == request->program.question.geometry.size;
     if (!has_own)
         add_departure(writer->design, median, request->program.question.geometry, &law);
-    for (uint32_t i = 0; i < request->level_count && law.departure_count < MOST_DEPARTURES; i++)
+    for (uint32_t i = 0; i < request->level_count && law.departure_count < MAX_DEPARTURES; i++)
         add_departure(writer->design, median, request->levels[i], &law);
     return law;
 }

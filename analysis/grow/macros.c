@@ -16,7 +16,7 @@ typedef struct {
 typedef struct {
     const Subject *subject;
     GStrv spellings;
-    Sighting sightings[MOST_SIZES];
+    Sighting sightings[MAX_SIZES];
     /* Where the line at hand comes from: */
     char *file;
     uint64_t line;
@@ -25,7 +25,7 @@ typedef struct {
 
 static void search_clear(Search *search)
 {
-    for (uint32_t i = 0; i < MOST_SIZES; i++) {
+    for (uint32_t i = 0; i < MAX_SIZES; i++) {
         g_free(search->sightings[i].redefinition);
         g_free(search->sightings[i].declaration);
     }
@@ -154,7 +154,7 @@ bool macros_check(Subject *subject, GError **error)
 {
     enum { FEWEST_DIGITS = 19 };
     g_auto(Search) search = {
-        .subject = subject, .spellings = g_new0(char *, MOST_SIZES + 1), .file = g_strdup("")};
+        .subject = subject, .spellings = g_new0(char *, MAX_SIZES + 1), .file = g_strdup("")};
     for (uint32_t i = 0; i < subject->size_count; i++)
         search.spellings[i] = g_strdup_printf("0x%0*" G_GINT64_MODIFIER "x", FEWEST_DIGITS + (int)i,
                                               subject->request->target.of[i]);

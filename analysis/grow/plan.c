@@ -14,7 +14,7 @@ enum {
     DOUBLINGS = 4,
 };
 
-#define MOST_SCALE 0.1
+#define MAX_SCALE 0.1
 /* The first node, and the space between two, as parts of the largest size. */
 #define FIRST_NODE 0.34
 #define NODE_SPACE 0.13
@@ -56,8 +56,8 @@ static void learn(const Subject *subject, Pilot *pilot)
     FOR_EACH_FIGURE (row, pilot->tables[1], KEY_ACCESSES)
         exponent = fmax(exponent, exponent_of(pilot, row));
     pilot->step = line_size / (sizes & -sizes);
-    pilot->most_degree = (uint32_t)fmin(MOST_NODES - 2, floor(exponent + 1.6));
-    pilot->scale = MOST_SCALE;
+    pilot->most_degree = (uint32_t)fmin(MAX_NODES - 2, floor(exponent + 1.6));
+    pilot->scale = MAX_SCALE;
     while (pilot->scale > pilot->scales[1] && guess_accesses(pilot, pilot->scale) > USUAL_ACCESSES)
         pilot->scale *= 0.9;
 }
@@ -116,7 +116,7 @@ static void lay_out(const Pilot *pilot, int64_t step, Design *design, uint32_t s
              (double)pilot->least * (double)target / (double)sizes_largest(design->target));
     if (step == PLAN_DOUBLING) {
         const int64_t first = power_of_two_below(fmax(2 * least - 1, top / (1 << DOUBLINGS)));
-        for (uint32_t node = 0; node < MOST_NODES; node++)
+        for (uint32_t node = 0; node < MAX_NODES; node++)
             design->nodes[node].of[size] = node < DOUBLINGS ? first << node : 0;
         design->points[0].of[size] = first << DOUBLINGS;
         return;
@@ -125,7 +125,7 @@ static void lay_out(const Pilot *pilot, int64_t step, Design *design, uint32_t s
     step = MAX(step, power_of_two_below(NODE_SPACE * top / 2));
     const int64_t space = step * MAX(1, (int64_t)(NODE_SPACE * top) / step);
     const int64_t first = in_step(fmax(least, FIRST_NODE * top - (double)step / 2), target, step);
-    for (uint32_t node = 0; node < MOST_NODES; node++)
+    for (uint32_t node = 0; node < MAX_NODES; node++)
         design->nodes[node].of[size] = first + node * space;
     design->points[0].of[size] = in_step(top - (double)step + 1, target, step);
 }
@@ -184,7 +184,7 @@ static bool shows_term(const Design *design, const Trials *trials, Sizes point)
     g_autoptr(GPtrArray) tables = plan_tables(design, trials);
     const GArray *table = trials_table(trials, point);
     FOR_EACH_FIGURE (row, table, KEY_ACCESSES) {
-        int64_t values[MOST_POINTS];
+        int64_t values[MAX_POINTS];
         for (uint32_t i = 0; i < design->basis_count; i++)
             values[i] = rows_count(table_find(tables->pdata[i], row->label));
         g_auto(Formula) formula = fit_interpolate(design, values);
@@ -219,7 +219,7 @@ static Sizes place_between(const Design *design, Sizes last)
 bool plan_measure(const Pilot *pilot, Trials *trials, Design *design, GError **error)
 {
     const Sizes last = design->points[0];
-    Sizes checks[MOST_POINTS];
+    Sizes checks[MAX_POINTS];
     uint32_t check_count = 0;
     design->points[0] = design->nodes[0];
     design->basis_count = 1;
@@ -228,11 +228,11 @@ bool plan_measure(const Pilot *pilot, Trials *trials, Design *design, GError **e
                     design->size_count > 1 ? 1 : MIN(DOUBLINGS, pilot->most_degree + 1), error))
         return false;
     for (uint32_t degree = 1; degree <= pilot->most_degree; degree++) {
-        Powers wave[MOST_POINTS];
-        Sizes points[MOST_POINTS];
-        bool shows[MOST_POINTS];
+        Powers wave[MAX_POINTS];
+        Sizes points[MAX_POINTS];
+        bool shows[MAX_POINTS];
         const uint32_t count =
-            list_wave(design, degree, wave, MOST_POINTS - 2 - design->basis_count - check_count);
+            list_wave(design, degree, wave, MAX_POINTS - 2 - design->basis_count - check_count);
         for (uint32_t i = 0; i < count; i++)
             points[i] = design_point(design, wave[i]);
         if (!trials_run(trials, points, count, error))

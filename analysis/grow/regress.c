@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-enum { MOST_TERMS = 3, MOST_CANDIDATES = 2 * MOST_POINTS };
+enum { MAX_TERMS = 3, MAX_CANDIDATES = 2 * MAX_POINTS };
 
 /* A further term, and a logarithm, must make the errors this many times smaller. */
 #define TERM_PRICE 3.0
@@ -19,19 +19,19 @@ enum { MOST_TERMS = 3, MOST_CANDIDATES = 2 * MOST_POINTS };
 
 typedef struct {
     const Design *design;
-    FormulaTerm candidates[MOST_CANDIDATES];
+    FormulaTerm candidates[MAX_CANDIDATES];
     uint32_t candidate_count;
     /* A row for each point that has a value, divided by about that value: */
-    double columns[MOST_CANDIDATES][MOST_POINTS];
-    double wanted[MOST_POINTS];
+    double columns[MAX_CANDIDATES][MAX_POINTS];
+    double wanted[MAX_POINTS];
     uint32_t rows;
     double noise;
 } Regression;
 
 typedef struct {
-    uint32_t terms[MOST_TERMS];
+    uint32_t terms[MAX_TERMS];
     uint32_t count;
-    long double coefficients[MOST_TERMS];
+    long double coefficients[MAX_TERMS];
     double cost;
 } Choice;
 
@@ -47,8 +47,8 @@ static long double dot(const double *a, const double *b, uint32_t rows)
 static bool solve(const Regression *regression, Choice *choice, uint32_t rows)
 {
     const uint32_t count = choice->count;
-    long double system[MOST_TERMS][MOST_TERMS + 1] = {0};
-    long double lengths[MOST_TERMS] = {0};
+    long double system[MAX_TERMS][MAX_TERMS + 1] = {0};
+    long double lengths[MAX_TERMS] = {0};
     for (uint32_t i = 0; i < count; i++) {
         for (uint32_t j = 0; j <= count; j++)
             system[i][j] =
@@ -81,7 +81,7 @@ static double error_in(const Regression *regression, const Choice *choice, uint3
 /* Noise can be mistaken for a tiny term of a high degree, which would then swamp the others. */
 static bool is_credible(const Regression *regression, const Choice *choice)
 {
-    long double parts[MOST_TERMS] = {0};
+    long double parts[MAX_TERMS] = {0};
     long double sum = 0;
     for (uint32_t i = 0; i < choice->count; i++)
         sum += parts[i] =

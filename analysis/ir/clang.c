@@ -18,13 +18,8 @@ const char *clang_llvm_version(void)
     return LLVM_VERSION_STRING;
 }
 
-bool clang_check_version(char *path, GError **error)
+bool clang_check_version(const char *path, const char *banner, GError **error)
 {
-    char option[] = "--version";
-    char *arguments[] = {path, option, NULL};
-    g_autofree char *banner = NULL;
-    g_spawn_sync(NULL, arguments, NULL, G_SPAWN_STDERR_TO_DEV_NULL, NULL, NULL, &banner, NULL, NULL,
-                 NULL);
     const char *version = banner ? strstr(banner, "clang version ") : NULL;
     if (!version)
         return FAIL(error, "%s is not clang; install " MATCHING_CLANG, path);
@@ -35,6 +30,20 @@ bool clang_check_version(char *path, GError **error)
                     "%d; install " MATCHING_CLANG ", or name it in REUSEVIEW_CLANG",
                     path, major, LLVM_VERSION_MAJOR);
     return true;
+}
+
+/* Asking takes as long as compiling a small file, so a clang with the version in its name is
+ * spared. */
+static bool is_matching(char *path, GError **error)
+{
+    if (g_str_has_suffix(path, "/" MATCHING_CLANG))
+        return true;
+    char option[] = "--version";
+    char *arguments[] = {path, option, NULL};
+    g_autofree char *banner = NULL;
+    g_spawn_sync(NULL, arguments, NULL, G_SPAWN_STDERR_TO_DEV_NULL, NULL, NULL, &banner, NULL, NULL,
+                 NULL);
+    return clang_check_version(path, banner, error);
 }
 
 char *clang_find(GError **error)
@@ -51,7 +60,7 @@ char *clang_find(GError **error)
     else if (!path)
         (void)FAIL(error, "there is no clang on the PATH; install " MATCHING_CLANG
                           ", or name it in REUSEVIEW_CLANG");
-    else if (!clang_check_version(path, error))
+    else if (!is_matching(path, error))
         g_clear_pointer(&path, g_free);
     return path;
 }

@@ -22,7 +22,8 @@ typedef struct {
 
 /* Looks for $REUSEVIEW_CLANG, then clang-N and clang on the PATH. Returns its path. */
 char *clang_find(GError **error);
-bool clang_check_version(char *path, GError **error);
+/* `banner` is what it says of its version, if anything. */
+bool clang_check_version(const char *path, const char *banner, GError **error);
 
 /* Finds clang, and makes a workspace. */
 Clang *clang_new(const GPtrArray *flags, uint32_t jobs, Monitor *monitor, GError **error);

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { MOST_HEADER_TOKENS = 80, ROW_NAME_REACH = 400 };
+enum { MAX_HEADER_TOKENS = 80, ROW_NAME_REACH = 400 };
 
 /* The tokens of a file, from one of them on. */
 typedef struct {
@@ -39,7 +39,7 @@ static char *name_at(Cursor cursor, int64_t ahead)
 static void read_header(Report *report, Cursor cursor, Construct *loop)
 {
     uint32_t clause = 0;
-    for (int64_t i = 2, open = 1; open > 0 && i < MOST_HEADER_TOKENS; i++) {
+    for (int64_t i = 2, open = 1; open > 0 && i < MAX_HEADER_TOKENS; i++) {
         open += is_at(cursor, i, "(") - is_at(cursor, i, ")");
         clause += is_at(cursor, i, ";");
         g_autofree char *name = name_at(cursor, i);

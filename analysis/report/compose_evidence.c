@@ -5,7 +5,7 @@
 #include <math.h>
 
 /* The first pairs are told what goes on meanwhile, even if they are not drawn. */
-enum { FIRST_PAIRS = 20, MOST_FILLERS = 4, MOST_FETCHERS = 12, MOST_CALLS_IN_NEST = 3 };
+enum { FIRST_PAIRS = 20, MAX_FILLERS = 4, MAX_FETCHERS = 12, MAX_CALLS_IN_NEST = 3 };
 /* So many of the witnesses must have a stride for the walk to count as steady. The others are the
  * starts of short inner loops. */
 #define STEADY_PART 0.4
@@ -107,7 +107,7 @@ static bool forms_nest(const Catalog *catalog, const Witness *witness)
         calls += i < witness->depth && loops > 0 && !scope->is_loop;
         loops += scope->is_loop;
     }
-    return calls <= MOST_CALLS_IN_NEST && witness->depth <= witness->scope_count &&
+    return calls <= MAX_CALLS_IN_NEST && witness->depth <= witness->scope_count &&
            witness->from != witness->carrier;
 }
 
@@ -147,7 +147,8 @@ static void measure_clue(Group group, uint32_t object, Clue *clue)
             clue->gap = MIN(clue->gap, witness->gap);
     }
     g_array_sort(distances, compare_distances);
-    clue->distance = g_array_index(distances, uint32_t, distances->len / 2);
+    const uint32_t middle = distances->len / 2;
+    clue->distance = g_array_index(distances, uint32_t, middle);
     clue->own_part = measured > 0 ? clue->own_part / measured : 0;
 }
 
@@ -259,8 +260,8 @@ static Meanwhile make_meanwhile(Composer *composer, Group group)
                       fetcher->share / measured);
         }
     }
-    Meanwhile meanwhile = {.filler_count = count_main(objects, MOST_FILLERS),
-                           .reference_count = count_main(references, MOST_FETCHERS)};
+    Meanwhile meanwhile = {.filler_count = count_main(objects, MAX_FILLERS),
+                           .reference_count = count_main(references, MAX_FETCHERS)};
     meanwhile.fillers = report_allocate(composer->report, meanwhile.filler_count, sizeof(Filler));
     meanwhile.references =
         report_allocate(composer->report, meanwhile.reference_count, sizeof(uint32_t));

@@ -8,7 +8,7 @@ static cJSON *make_sizes(const Growth *growth, Sizes sizes)
 {
     cJSON *item = cJSON_CreateObject();
     for (uint32_t i = 0; i < growth->size_count; i++)
-        cJSON_AddItemToObject(item, growth->names[i], make_count((uint64_t)sizes.of[i]));
+        cJSON_AddItemToObject(item, growth->names[i], json_make_count((uint64_t)sizes.of[i]));
     return item;
 }
 
@@ -18,17 +18,17 @@ void growth_save(cJSON *root, const Report *report)
     if (!growth)
         return;
     cJSON *item = cJSON_AddObjectToObject(root, "growth");
-    cJSON_AddItemToObject(item, "sizes", on_one_line(make_sizes(growth, growth->target)));
+    cJSON_AddItemToObject(item, "sizes", json_on_one_line(make_sizes(growth, growth->target)));
     cJSON_AddTrueToObject(item, "conflicts_are_modelled");
     cJSON *measured = cJSON_AddArrayToObject(item, "measured");
     for (uint32_t i = 0; i < growth->measured_count; i++)
-        cJSON_AddItemToArray(measured, on_one_line(make_sizes(growth, growth->measured[i])));
+        cJSON_AddItemToArray(measured, json_on_one_line(make_sizes(growth, growth->measured[i])));
     cJSON *left_out = cJSON_AddArrayToObject(item, "left_out");
     for (uint32_t i = 0; i < growth->left_out_count; i++) {
         cJSON *pair = cJSON_CreateObject();
-        add_count(pair, "use", growth->left_out[i].use);
-        add_count(pair, "reuse", growth->left_out[i].reuse);
-        cJSON_AddItemToArray(left_out, on_one_line(pair));
+        json_add_count(pair, "use", growth->left_out[i].use);
+        json_add_count(pair, "reuse", growth->left_out[i].reuse);
+        cJSON_AddItemToArray(left_out, json_on_one_line(pair));
     }
 }
 
@@ -40,20 +40,20 @@ static void save_law(cJSON *item, const Report *report, const Law *law)
         cJSON_AddStringToObject(item, "least_distance", law->least);
         cJSON_AddStringToObject(item, "longest_distance", law->longest);
     }
-    add_count(item, "count", law->count);
+    json_add_count(item, "count", law->count);
     cJSON_AddBoolToObject(item, "exact_reuses", law->has_exact_count);
     cJSON_AddBoolToObject(item, "exact_distance", law->has_exact_distance);
     if (!law->has_exact_count || !law->has_exact_distance)
-        add_fraction(item, "check_error", law->error);
+        json_add_fraction(item, "check_error", law->error);
     cJSON *leaves = cJSON_AddArrayToObject(item, "leaves");
     for (const Departure *departure = law->departures;
          departure < law->departures + law->departure_count; departure++) {
         cJSON *entry = cJSON_CreateObject();
         if (level_of_size(report, departure->cache_size))
             cJSON_AddStringToObject(entry, "level", level_of_size(report, departure->cache_size));
-        add_count(entry, "size", departure->cache_size);
+        json_add_count(entry, "size", departure->cache_size);
         cJSON_AddItemToObject(entry, "from", make_sizes(report->growth, departure->from));
-        cJSON_AddItemToArray(leaves, on_one_line(entry));
+        cJSON_AddItemToArray(leaves, json_on_one_line(entry));
     }
 }
 
@@ -63,11 +63,11 @@ void growth_save_laws(cJSON *item, const Report *report, const Pair *pair)
         return;
     cJSON *list = cJSON_AddArrayToObject(item, "formulas");
     for (uint32_t i = 0; i < pair->law_count; i++) {
-        cJSON *entry = add_element(list);
+        cJSON *entry = json_add_element(list);
         save_law(entry, report, &pair->laws[i].law);
         if (pair->laws[i].carrier.file != REPORT_NONE)
             cJSON_AddItemToObject(entry, "carrier",
-                                  on_one_line(scope_to_json(report, &pair->laws[i].carrier)));
+                                  json_on_one_line(scope_to_json(report, &pair->laws[i].carrier)));
     }
 }
 
@@ -90,8 +90,8 @@ void growth_load(Report *report, const Json *root, FindReference *find_reference
     const Json left_out = json_array(&item, "left_out");
     Growth *growth = report->growth = report_allocate(report, 1, sizeof(Growth));
     JSON_FOR_EACH (size, &sizes) {
-        if (growth->size_count == MOST_SIZES)
-            json_reject(&sizes, "has more than %d members", MOST_SIZES);
+        if (growth->size_count == MAX_SIZES)
+            json_reject(&sizes, "has more than %d members", MAX_SIZES);
         else
             growth->names[growth->size_count++] = report_intern(report, size.key ? size.key : "");
     }
@@ -120,8 +120,8 @@ static Law take_law(Report *report, const Json *item)
     const Json leaves = json_array(item, "leaves");
     JSON_FOR_EACH (entry, &leaves) {
         const Json from = json_object(&entry, "from");
-        if (law.departure_count == MOST_DEPARTURES)
-            json_reject(&leaves, "has more than %d caches", MOST_DEPARTURES);
+        if (law.departure_count == MAX_DEPARTURES)
+            json_reject(&leaves, "has more than %d caches", MAX_DEPARTURES);
         else
             law.departures[law.departure_count++] = (Departure){
                 json_count(&entry, "size", JSON_MAX_COUNT), take_sizes(report->growth, &from)};

@@ -79,16 +79,16 @@ uint32_t report_need_file(Report *report, const char *path)
 
 char *report_quote_line(const Report *report, uint32_t file, uint32_t line)
 {
-    enum { MOST_BYTES = 200 };
+    enum { MAX_BYTES = 200 };
     const Source *source = report_file(report, file)->source;
     if (!source || line == 0 || line > source_line_count(source))
         return NULL;
     const char *start = source->text + source_line_start(source, line);
     const char *end = source->text + source_line_end(source, line);
-    for (uint32_t i = 0; i < MOST_BYTES && start < end && g_ascii_isspace(*start); i++)
+    for (uint32_t i = 0; i < MAX_BYTES && start < end && g_ascii_isspace(*start); i++)
         start++;
     const char *cut =
-        end - start > MOST_BYTES ? g_utf8_find_prev_char(start, start + MOST_BYTES) : end;
+        end - start > MAX_BYTES ? g_utf8_find_prev_char(start, start + MAX_BYTES) : end;
     g_autofree char *text = g_strstrip(g_strndup(start, (size_t)(cut - start)));
     return g_strconcat(text, cut < end ? "…" : "", NULL);
 }

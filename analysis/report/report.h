@@ -21,7 +21,7 @@
 #define REPORT_LISTING " (no source)"
 
 enum { REPORT_MAX_LEVELS = 6, REPORT_MAX_CARRIERS = 4 };
-_Static_assert(MOST_DEPARTURES == REPORT_MAX_LEVELS + 1, "one for each level, and for the cache");
+_Static_assert(MAX_DEPARTURES == REPORT_MAX_LEVELS + 1, "one for each level, and for the cache");
 
 /* The distance of a line that was not touched before, or is not touched again. */
 #define REPORT_ENDLESS UINT64_MAX
@@ -128,7 +128,7 @@ typedef struct {
 
 /* What --grow has predicted for, and from. */
 typedef struct {
-    const char *names[MOST_SIZES];
+    const char *names[MAX_SIZES];
     uint32_t size_count;
     Sizes target;
     Sizes *measured; /* the largest last */

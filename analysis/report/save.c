@@ -12,8 +12,8 @@ static void add_misses(cJSON *object, const Counts *counts)
 {
     cJSON *misses = cJSON_CreateObject();
     for (Outcome outcome = OUTCOME_COLD; outcome <= OUTCOME_CONFLICT; outcome++)
-        add_count(misses, outcome_name(outcome), counts->of[outcome]);
-    cJSON_AddItemToObject(object, "misses", on_one_line(misses));
+        json_add_count(misses, outcome_name(outcome), counts->of[outcome]);
+    cJSON_AddItemToObject(object, "misses", json_on_one_line(misses));
 }
 
 static void add_histogram(cJSON *object, const Histogram *histogram)
@@ -22,12 +22,12 @@ static void add_histogram(cJSON *object, const Histogram *histogram)
     for (uint32_t i = 0; i < histogram->count; i++) {
         const Bin *bin = &histogram->bins[i];
         cJSON *item = cJSON_CreateObject();
-        add_count(item, "min", bin->min);
-        add_count(item, "max", bin->max);
-        add_count(item, "count", bin->count);
+        json_add_count(item, "min", bin->min);
+        json_add_count(item, "max", bin->max);
+        json_add_count(item, "count", bin->count);
         if (bin->min != bin->max && !bin->is_open)
-            add_count(item, "mean", bin->mean);
-        cJSON_AddItemToArray(bins, on_one_line(item));
+            json_add_count(item, "mean", bin->mean);
+        cJSON_AddItemToArray(bins, json_on_one_line(item));
     }
 }
 
@@ -37,11 +37,11 @@ static void add_interval(cJSON *object, const char *key, Confidence interval, bo
     for (uint32_t end = 0; end < 2; end++) {
         const double value = end ? interval.high : interval.low;
         if (is_count)
-            add_count(item, end ? "high" : "low", (uint64_t)value);
+            json_add_count(item, end ? "high" : "low", (uint64_t)value);
         else
-            add_fraction(item, end ? "high" : "low", value);
+            json_add_fraction(item, end ? "high" : "low", value);
     }
-    cJSON_AddItemToObject(object, key, on_one_line(item));
+    cJSON_AddItemToObject(object, key, json_on_one_line(item));
 }
 
 static void add_unanalysed(cJSON *root, const Report *report)
@@ -52,10 +52,10 @@ static void add_unanalysed(cJSON *root, const Report *report)
         if (!reference->unanalysed)
             continue;
         list = list ? list : cJSON_AddArrayToObject(root, "unanalysed");
-        cJSON *item = add_element(list);
-        add_count(item, "id", id);
-        add_place(item, report, reference->file, reference->line);
-        add_count(item, "column", reference->column);
+        cJSON *item = json_add_element(list);
+        json_add_count(item, "id", id);
+        json_add_place(item, report, reference->file, reference->line);
+        json_add_count(item, "column", reference->column);
         cJSON_AddStringToObject(item, "text", reference->text);
         cJSON_AddStringToObject(item, "reason", reference->unanalysed);
     }
@@ -64,7 +64,7 @@ static void add_unanalysed(cJSON *root, const Report *report)
 static void add_summary(cJSON *root, const Report *report)
 {
     cJSON_AddStringToObject(root, "format", REPORT_FORMAT);
-    add_count(root, "version", REPORT_VERSION);
+    json_add_count(root, "version", REPORT_VERSION);
     cJSON_AddStringToObject(root, "method", report->method);
     cJSON_AddBoolToObject(root, "exact", report->is_exact);
     cJSON_AddBoolToObject(root, "complete", report->is_complete);
@@ -79,20 +79,20 @@ static void add_summary(cJSON *root, const Report *report)
     if (report->function)
         cJSON_AddStringToObject(root, "function", report->function);
     growth_save(root, report);
-    add_cache(root, report->cache);
+    json_add_cache(root, report->cache);
     if (report->max_distance > 0)
-        add_count(root, "max_distance", report->max_distance);
+        json_add_count(root, "max_distance", report->max_distance);
 
     cJSON *totals = cJSON_AddObjectToObject(root, "totals");
-    add_count(totals, "accesses", counts_accesses(&report->counts));
-    add_count(totals, "cold", report->cold);
-    add_count(totals, "long_reuses", report->long_reuses);
+    json_add_count(totals, "accesses", counts_accesses(&report->counts));
+    json_add_count(totals, "cold", report->cold);
+    json_add_count(totals, "long_reuses", report->long_reuses);
     add_misses(totals, &report->counts);
-    add_count(totals, "longest_distance", report->longest_distance);
-    add_count(totals, "threads", report->thread_count);
+    json_add_count(totals, "longest_distance", report->longest_distance);
+    json_add_count(totals, "threads", report->thread_count);
     if (report->samples == 0)
         return;
-    add_count(totals, "samples", report->samples);
+    json_add_count(totals, "samples", report->samples);
     add_interval(totals, "long_reuses_interval", report->long_reuses_interval, true);
     add_interval(totals, "miss_ratio_interval", report->miss_ratio_interval, false);
 }
@@ -100,23 +100,23 @@ static void add_summary(cJSON *root, const Report *report)
 static void add_advice(cJSON *item, const Report *report, const Advice *advice)
 {
     cJSON_AddStringToObject(item, "kind", advice_kind_name(advice->kind));
-    add_place(item, report, advice->file, advice->line);
+    json_add_place(item, report, advice->file, advice->line);
     cJSON_AddStringToObject(item, "message", advice->message);
-    add_count(item, "misses", advice->misses);
+    json_add_count(item, "misses", advice->misses);
     cJSON *pairs = cJSON_AddArrayToObject(item, "pairs");
     for (uint32_t i = 0; i < advice->pair_count; i++)
-        cJSON_AddItemToArray(pairs, make_count(advice->pairs[i]));
+        cJSON_AddItemToArray(pairs, json_make_count(advice->pairs[i]));
 }
 
 static cJSON *make_carrier(const Report *report, const Carrier *carrier)
 {
     cJSON *item = scope_to_json(report, &carrier->scope);
-    add_count(item, "long_reuses", carrier->long_reuses);
+    json_add_count(item, "long_reuses", carrier->long_reuses);
     if (carrier->from.file != REPORT_NONE) {
         cJSON_AddItemToObject(item, "from", scope_to_json(report, &carrier->from));
         cJSON_AddItemToObject(item, "to", scope_to_json(report, &carrier->to));
     }
-    return on_one_line(item);
+    return json_on_one_line(item);
 }
 
 static void add_carriers(cJSON *item, const Report *report, const Pair *pair)
@@ -135,14 +135,14 @@ static void add_meanwhile(cJSON *object, const Report *report, const Meanwhile *
     for (uint32_t i = 0; i < meanwhile->filler_count; i++) {
         const Filler *filler = &meanwhile->fillers[i];
         cJSON *entry = cJSON_CreateObject();
-        add_count(entry, "object", filler->object);
+        json_add_count(entry, "object", filler->object);
         cJSON_AddStringToObject(entry, "name", report->objects[filler->object].name);
-        add_fraction(entry, "estimated_share", filler->share);
-        cJSON_AddItemToArray(fillers, on_one_line(entry));
+        json_add_fraction(entry, "estimated_share", filler->share);
+        cJSON_AddItemToArray(fillers, json_on_one_line(entry));
     }
     cJSON *references = cJSON_AddArrayToObject(item, "references");
     for (uint32_t i = 0; i < meanwhile->reference_count; i++)
-        cJSON_AddItemToArray(references, make_count(meanwhile->references[i]));
+        cJSON_AddItemToArray(references, json_make_count(meanwhile->references[i]));
 }
 
 static void add_hints(cJSON *object, const Report *report, Reach reach)
@@ -153,24 +153,24 @@ static void add_hints(cJSON *object, const Report *report, Reach reach)
     cJSON_AddStringToObject(item, "target",
                             level_name(report, level_holding(report, reach.forward)));
     if (reach.backward != REPORT_ENDLESS)
-        add_count(item, "backward_distance", reach.backward);
+        json_add_count(item, "backward_distance", reach.backward);
     if (reach.forward != REPORT_ENDLESS)
-        add_count(item, "forward_distance", reach.forward);
-    cJSON_AddItemToObject(object, "hints", on_one_line(item));
+        json_add_count(item, "forward_distance", reach.forward);
+    cJSON_AddItemToObject(object, "hints", json_on_one_line(item));
 }
 
 static void add_pair(cJSON *item, const Report *report, const Pair *pair)
 {
-    add_count(item, "use", pair->use);
-    add_count(item, "reuse", pair->reuse);
-    add_count(item, "long_reuses", pair->long_reuses);
-    add_fraction(item, "share", ratio(pair->long_reuses, report->long_reuses));
+    json_add_count(item, "use", pair->use);
+    json_add_count(item, "reuse", pair->reuse);
+    json_add_count(item, "long_reuses", pair->long_reuses);
+    json_add_fraction(item, "share", ratio(pair->long_reuses, report->long_reuses));
     if (report->samples > 0 && pair->long_reuses > 0)
         add_interval(item, "share_interval", pair->share, false);
-    add_fraction(item, "utilization", pair->utilization);
+    json_add_fraction(item, "utilization", pair->utilization);
     const LongReuses found = histogram_long_reuses(&pair->histogram, geometry_lines(report->cache));
     if (found.count > 0)
-        add_count(item, "distance", (uint64_t)llround(found.mean_distance));
+        json_add_count(item, "distance", (uint64_t)llround(found.mean_distance));
     growth_save_laws(item, report, pair);
     add_histogram(item, &pair->histogram);
     add_carriers(item, report, pair);
@@ -181,27 +181,27 @@ static void add_pair(cJSON *item, const Report *report, const Pair *pair)
 static void add_reference(cJSON *item, const Report *report, uint32_t id)
 {
     const Reference *reference = &report->references[id];
-    add_count(item, "id", id);
-    add_place(item, report, reference->file, reference->line);
-    add_count(item, "column", reference->column);
+    json_add_count(item, "id", id);
+    json_add_place(item, report, reference->file, reference->line);
+    json_add_count(item, "column", reference->column);
     cJSON_AddStringToObject(item, "function", reference->function);
     cJSON_AddStringToObject(item, "kind", reference->is_write ? "write" : "read");
     cJSON_AddStringToObject(item, "text", reference->text);
     if (reference->detail)
         cJSON_AddStringToObject(item, "detail", reference->detail);
-    add_count(item, "accesses", counts_accesses(&reference->counts));
+    json_add_count(item, "accesses", counts_accesses(&reference->counts));
     add_misses(item, &reference->counts);
     if (reference->reach.is_known)
         add_hints(item, report, reference->reach);
-    add_count(item, "function_line", reference->function_line);
+    json_add_count(item, "function_line", reference->function_line);
     if (reference->span.line == 0)
         return;
     cJSON *span = cJSON_CreateObject();
-    add_count(span, "line", reference->span.line);
-    add_count(span, "column", reference->span.column);
-    add_count(span, "end_line", reference->span.end_line);
-    add_count(span, "end_column", reference->span.end_column);
-    cJSON_AddItemToObject(item, "span", on_one_line(span));
+    json_add_count(span, "line", reference->span.line);
+    json_add_count(span, "column", reference->span.column);
+    json_add_count(span, "end_line", reference->span.end_line);
+    json_add_count(span, "end_column", reference->span.end_column);
+    cJSON_AddItemToObject(item, "span", json_on_one_line(span));
 }
 
 /* The curve goes on until only cold misses are left. */
@@ -211,37 +211,37 @@ static void add_other_caches(cJSON *root, const Report *report)
     for (uint64_t lines = 1; lines / 2 <= report->longest_distance && distances_tell(report, lines);
          lines *= 2) {
         cJSON *point = cJSON_CreateObject();
-        add_count(point, "size", lines * report->cache.line_size);
-        add_fraction(point, "miss_ratio", distances_miss_ratio(report, lines));
-        cJSON_AddItemToArray(curve, on_one_line(point));
+        json_add_count(point, "size", lines * report->cache.line_size);
+        json_add_fraction(point, "miss_ratio", distances_miss_ratio(report, lines));
+        cJSON_AddItemToArray(curve, json_on_one_line(point));
     }
     cJSON *levels = cJSON_AddArrayToObject(root, "levels");
     for (uint32_t i = 0; i < report->level_count; i++) {
-        cJSON *level = add_element(levels);
-        add_count(level, "size", report->levels[i].size);
-        add_count(level, "ways", report->levels[i].ways);
+        cJSON *level = json_add_element(levels);
+        json_add_count(level, "size", report->levels[i].size);
+        json_add_count(level, "ways", report->levels[i].ways);
         if (distances_tell_hit_rate(report, report->levels[i]))
-            add_fraction(level, "estimated_hit_rate",
-                         distances_hit_rate(report, report->levels[i]));
+            json_add_fraction(level, "estimated_hit_rate",
+                              distances_hit_rate(report, report->levels[i]));
     }
 }
 
 static void add_struct(cJSON *item, const StructUse *use)
 {
     cJSON_AddStringToObject(item, "name", use->name);
-    add_count(item, "size", use->size);
-    add_count(item, "fetched", use->fetched);
-    add_count(item, "used", use->used);
+    json_add_count(item, "size", use->size);
+    json_add_count(item, "fetched", use->fetched);
+    json_add_count(item, "used", use->used);
     cJSON *fields = cJSON_AddArrayToObject(item, "fields");
     for (const FieldUse *field = use->fields; field < use->fields + use->field_count; field++) {
         cJSON *entry = cJSON_CreateObject();
         cJSON_AddStringToObject(entry, "name", field->name);
         cJSON_AddStringToObject(entry, "type", field->type);
-        add_count(entry, "offset", field->offset);
-        add_count(entry, "size", field->size);
-        add_count(entry, "fetched", field->fetched);
-        add_count(entry, "used", field->used);
-        cJSON_AddItemToArray(fields, on_one_line(entry));
+        json_add_count(entry, "offset", field->offset);
+        json_add_count(entry, "size", field->size);
+        json_add_count(entry, "fetched", field->fetched);
+        json_add_count(entry, "used", field->used);
+        cJSON_AddItemToArray(fields, json_on_one_line(entry));
     }
 }
 
@@ -250,44 +250,44 @@ static void add_object(cJSON *item, const Report *report, const DataObject *obje
     cJSON_AddStringToObject(item, "name", object->name);
     cJSON_AddStringToObject(item, "kind", object_kind_name(object->kind));
     if (object->file != REPORT_NONE)
-        add_place(item, report, object->file, object->line);
+        json_add_place(item, report, object->file, object->line);
     if (*object->function)
         cJSON_AddStringToObject(item, "function", object->function);
     if (object->shape.element_size > 0) {
-        add_count(item, "element_size", object->shape.element_size);
+        json_add_count(item, "element_size", object->shape.element_size);
         cJSON *extents = cJSON_AddArrayToObject(item, "extents");
         for (uint32_t i = 0; i < object->shape.rank; i++)
-            cJSON_AddItemToArray(extents, make_count(object->shape.extents[i]));
+            cJSON_AddItemToArray(extents, json_make_count(object->shape.extents[i]));
     }
     add_misses(item, &object->counts);
     cJSON *missers = cJSON_AddArrayToObject(item, "references");
     for (uint32_t i = 0; i < object->misser_count; i++) {
         cJSON *entry = cJSON_CreateObject();
-        add_count(entry, "id", object->missers[i].reference);
-        add_count(entry, "misses", object->missers[i].misses);
-        cJSON_AddItemToArray(missers, on_one_line(entry));
+        json_add_count(entry, "id", object->missers[i].reference);
+        json_add_count(entry, "misses", object->missers[i].misses);
+        cJSON_AddItemToArray(missers, json_on_one_line(entry));
     }
     cJSON *structs = object->struct_count > 0 ? cJSON_AddArrayToObject(item, "structs") : NULL;
     for (uint32_t i = 0; i < object->struct_count; i++)
-        add_struct(add_element(structs), &object->structs[i]);
+        add_struct(json_add_element(structs), &object->structs[i]);
 }
 
 static void add_bulk(cJSON *root, const Report *report)
 {
     if (report->step_count > 0) {
         cJSON *steps = cJSON_AddObjectToObject(root, "steps");
-        add_count(steps, "count", report->step_count);
-        add_text(steps, "packed", pack_steps(report));
+        json_add_count(steps, "count", report->step_count);
+        json_add_text(steps, "packed", pack_steps(report));
     }
     const Stream *stream = &report->stream;
     if (stream->symbol_count > 0) {
         cJSON *item = cJSON_AddObjectToObject(root, "stream");
-        add_count(item, "window_length", stream->window_length);
-        add_count(item, "window_spacing", stream->window_spacing);
-        add_text(item, "windows", pack_symbols(stream));
+        json_add_count(item, "window_length", stream->window_length);
+        json_add_count(item, "window_spacing", stream->window_spacing);
+        json_add_text(item, "windows", pack_symbols(stream));
         if (stream->bucket_count > 0) {
-            add_count(item, "bucket_length", stream->bucket_length);
-            add_text(item, "buckets", pack_buckets(stream));
+            json_add_count(item, "bucket_length", stream->bucket_length);
+            json_add_text(item, "buckets", pack_buckets(stream));
         }
     }
 }
@@ -302,7 +302,7 @@ static void add_sources(cJSON *root, const Report *report)
             continue;
         if (file->checksum && !omitted)
             omitted = cJSON_AddArrayToObject(root, "omitted_sources");
-        cJSON *item = add_element(file->checksum ? omitted : sources);
+        cJSON *item = json_add_element(file->checksum ? omitted : sources);
         cJSON_AddStringToObject(item, "file", file->path);
         cJSON_AddStringToObject(item, file->checksum ? "sha256" : "text",
                                 file->checksum ? file->checksum : file->source->text);
@@ -315,18 +315,18 @@ GString *report_to_json(const Report *report)
     add_summary(root, report);
     cJSON *advice = cJSON_AddArrayToObject(root, "advice");
     for (uint32_t i = 0; i < report->advice_count; i++)
-        add_advice(add_element(advice), report, &report->advice[i]);
+        add_advice(json_add_element(advice), report, &report->advice[i]);
     cJSON *pairs = cJSON_AddArrayToObject(root, "pairs");
     for (uint32_t i = 0; i < report->pair_count; i++)
-        add_pair(add_element(pairs), report, &report->pairs[i]);
+        add_pair(json_add_element(pairs), report, &report->pairs[i]);
     cJSON *references = cJSON_AddArrayToObject(root, "references");
     for (uint32_t i = 0; i < report->reference_count; i++)
-        add_reference(add_element(references), report, i);
+        add_reference(json_add_element(references), report, i);
     add_histogram(root, &report->histogram);
     add_other_caches(root, report);
     cJSON *objects = cJSON_AddArrayToObject(root, "data");
     for (uint32_t i = 0; i < report->object_count; i++)
-        add_object(add_element(objects), report, &report->objects[i]);
+        add_object(json_add_element(objects), report, &report->objects[i]);
     add_bulk(root, report);
     add_sources(root, report);
     return json_print(root);

@@ -6,11 +6,11 @@
 cJSON *scope_to_json(const Report *report, const Scope *scope)
 {
     cJSON *item = cJSON_CreateObject();
-    add_place(item, report, scope->file, scope->line);
+    json_add_place(item, report, scope->file, scope->line);
     cJSON_AddStringToObject(item, "kind", scope->is_loop ? "loop" : "call");
     cJSON_AddStringToObject(item, "function", scope->function);
     if (scope->end_line > 0)
-        add_count(item, "end_line", scope->end_line);
+        json_add_count(item, "end_line", scope->end_line);
     return item;
 }
 

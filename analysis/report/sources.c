@@ -5,7 +5,7 @@
 #include <sys/stat.h>
 
 /* What one report can make reuseview read, and how many folders of a path may have changed. */
-enum { BUDGET_MIB = 256, MOST_TAILS = 32 };
+enum { BUDGET_MIB = 256, MAX_TAILS = 32 };
 
 static char *checksum_of(const Source *source)
 {
@@ -52,7 +52,7 @@ static bool find_file(Search *search, ReportFile *file)
         return true;
     for (uint32_t i = 0; i < search->folders->len; i++) {
         const char *tail = file->path;
-        for (uint32_t cut = 0; tail && *tail && cut < MOST_TAILS; cut++) {
+        for (uint32_t cut = 0; tail && *tail && cut < MAX_TAILS; cut++) {
             g_autofree char *path = g_build_filename(search->folders->pdata[i], tail, NULL);
             if (try_path(search, file, path))
                 return true;

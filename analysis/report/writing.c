@@ -4,25 +4,25 @@
 #include <inttypes.h>
 
 /* cJSON would write large counts with an exponent. */
-cJSON *make_count(uint64_t count)
+cJSON *json_make_count(uint64_t count)
 {
     char text[sizeof "18446744073709551615"];
     g_snprintf(text, sizeof text, "%" PRIu64, count);
     return cJSON_CreateRaw(text);
 }
 
-void add_count(cJSON *object, const char *key, uint64_t count)
+void json_add_count(cJSON *object, const char *key, uint64_t count)
 {
-    cJSON_AddItemToObjectCS(object, key, make_count(count));
+    cJSON_AddItemToObjectCS(object, key, json_make_count(count));
 }
 
-void add_fraction(cJSON *object, const char *key, double fraction)
+void json_add_fraction(cJSON *object, const char *key, double fraction)
 {
     char text[G_ASCII_DTOSTR_BUF_SIZE];
     cJSON_AddRawToObject(object, key, g_ascii_formatd(text, sizeof text, "%.10g", fraction));
 }
 
-cJSON *on_one_line(cJSON *object)
+cJSON *json_on_one_line(cJSON *object)
 {
     char *text = cJSON_PrintUnformatted(object);
     cJSON *raw = cJSON_CreateRaw(text);
@@ -31,23 +31,23 @@ cJSON *on_one_line(cJSON *object)
     return raw;
 }
 
-cJSON *add_element(cJSON *array)
+cJSON *json_add_element(cJSON *array)
 {
     cJSON *object = cJSON_CreateObject();
     cJSON_AddItemToArray(array, object);
     return object;
 }
 
-void add_text(cJSON *object, const char *key, char *text)
+void json_add_text(cJSON *object, const char *key, char *text)
 {
     cJSON_AddStringToObject(object, key, text);
     g_free(text);
 }
 
-void add_place(cJSON *object, const Report *report, uint32_t file, uint32_t line)
+void json_add_place(cJSON *object, const Report *report, uint32_t file, uint32_t line)
 {
     cJSON_AddStringToObject(object, "file", report_file(report, file)->path);
-    add_count(object, "line", line);
+    json_add_count(object, "line", line);
 }
 
 /* cJSON escapes the controls below the space, but not DEL and the C1 set. */
@@ -75,10 +75,10 @@ GString *json_print(const cJSON *root)
     return g_string_append_c(json, '\n');
 }
 
-void add_cache(cJSON *object, Geometry geometry)
+void json_add_cache(cJSON *object, Geometry geometry)
 {
     cJSON *cache = cJSON_AddObjectToObject(object, "cache");
-    add_count(cache, "size", geometry.size);
-    add_count(cache, "ways", geometry.ways);
-    add_count(cache, "line_size", geometry.line_size);
+    json_add_count(cache, "size", geometry.size);
+    json_add_count(cache, "ways", geometry.ways);
+    json_add_count(cache, "line_size", geometry.line_size);
 }

@@ -10,7 +10,7 @@
 
 #include <string.h>
 
-enum { MOST_LINES = 32, MOST_INSTRUCTIONS = 200, ROUNDS = 3, NO_LEAF = UINT16_MAX };
+enum { MAX_LINES = 32, MAX_INSTRUCTIONS = 200, ROUNDS = 3, NO_LEAF = UINT16_MAX };
 
 /* How many lines a call in a leaf may touch. */
 static uint32_t count_lines(LLVMValueRef call, const Catalog *catalog, const Question *question)
@@ -48,8 +48,8 @@ static bool is_leaf(LLVMValueRef function, const Catalog *catalog, const Questio
             lines += value_is_call(instruction) ? count_lines(instruction, catalog, question) : 0;
         }
     }
-    if (instructions == 0 || instructions > MOST_INSTRUCTIONS ||
-        lines > MIN(MOST_LINES, geometry_lines(question->geometry)))
+    if (instructions == 0 || instructions > MAX_INSTRUCTIONS ||
+        lines > MIN(MAX_LINES, geometry_lines(question->geometry)))
         return false;
     g_autoptr(Flow) flow = flow_new(function);
     for (uint32_t b = 0; b < flow->blocks->len; b++) {

@@ -21,7 +21,7 @@
 #define PACE_TALLY_SYMBOL "reuseview_tally"
 
 /* `scopes` is a ring. It only has to hold those that were entered since the last event. */
-enum { PACE_SCOPES = 256, PACE_MOST_LOOPS = (1 << (32 - EVENT_ID_BITS)) - 1 };
+enum { PACE_SCOPES = 256, PACE_MAX_LOOPS = (1 << (32 - EVENT_ID_BITS)) - 1 };
 
 typedef struct {
     uint32_t limit;
@@ -39,7 +39,7 @@ typedef struct {
 /* `loops` is 0 for a call, 1 for a loop directly in one, and so on. */
 static inline uint32_t pace_scope(uint32_t id, uint32_t loops)
 {
-    return (loops < PACE_MOST_LOOPS ? loops : PACE_MOST_LOOPS) << EVENT_ID_BITS | id;
+    return (loops < PACE_MAX_LOOPS ? loops : PACE_MAX_LOOPS) << EVENT_ID_BITS | id;
 }
 
 /* Makes an event that has passed the test. */

@@ -1,7 +1,7 @@
 /* Keeps a shadow of a traced thread's call stack. */
 #include "trace/calls.h"
 
-enum { WORD = 8, MOST_FRAMES = 1 << 22 };
+enum { WORD = 8, MAX_FRAMES = 1 << 22 };
 
 typedef struct {
     uint64_t slot; /* where the return address is stored */
@@ -41,7 +41,7 @@ static void enter(Calls *calls, Instruction *from)
 {
     if (!calls->frames)
         calls->frames = g_array_new(FALSE, FALSE, sizeof(Frame));
-    uint32_t depth = MIN(depth_of(calls), MOST_FRAMES);
+    uint32_t depth = MIN(depth_of(calls), MAX_FRAMES);
     while (depth > 0 && frame_at(calls, depth)->slot <= calls->access.address)
         depth--;
     g_array_set_size(calls->frames, depth);

@@ -58,7 +58,7 @@ void *message_take(GByteArray *message, size_t *offset, size_t size)
     return bytes;
 }
 
-/* A trace has no marks. */
+/* A trace has no asides. */
 #define FOR_EACH_ARRAY(X, chunk, geometry)                                                         \
     X((chunk)->references, CHUNK_FIRST_TIME + (chunk)->access_count)                               \
     X((chunk)->lines, 1 + (chunk)->line_count)                                                     \

@@ -58,8 +58,8 @@ static int run_named_compiler(Command *command, const char *name, const char *ru
     if (banner && strstr(banner, "COLLECT_GCC="))
         return gcc_steps_run(command, error);
     if (banner && strstr(banner, "clang version"))
-        return clang_check_version(path, error) ? clang_steps_run(command, runtime, error)
-                                                : COMMAND_FAILED;
+        return clang_check_version(path, banner, error) ? clang_steps_run(command, runtime, error)
+                                                        : COMMAND_FAILED;
     (void)FAIL(error, "--compiler=%s: that is neither clang nor gcc, g++ or gfortran", name);
     return COMMAND_FAILED;
 }

@@ -9,16 +9,16 @@
 static cJSON *add_change(cJSON *object, Change change)
 {
     cJSON_AddStringToObject(object, "change", change_kind_name(change.kind));
-    add_count(object, "before", change.before);
-    add_count(object, "after", change.after);
+    json_add_count(object, "before", change.before);
+    json_add_count(object, "after", change.after);
     if (isfinite(change_growth(change)))
-        add_fraction(object, "percent", change_growth(change));
+        json_add_fraction(object, "percent", change_growth(change));
     return object;
 }
 
 static void add_total(cJSON *totals, const char *key, Change change)
 {
-    cJSON_AddItemToObject(totals, key, on_one_line(add_change(cJSON_CreateObject(), change)));
+    cJSON_AddItemToObject(totals, key, json_on_one_line(add_change(cJSON_CreateObject(), change)));
 }
 
 static void add_side(cJSON *root, const char *key, const char *name, const Report *report)
@@ -35,16 +35,16 @@ static void add_summary(cJSON *root, const Review *review)
     static const char *const verdicts[] = {NULL, "passed", "failed", "undecided"};
     const Comparison *comparison = review->comparison;
     cJSON_AddStringToObject(root, "format", REPORT_DIFF_FORMAT);
-    add_count(root, "version", 1);
+    json_add_count(root, "version", 1);
     add_side(root, "old", review->old_name, comparison->old);
     add_side(root, "new", review->new_name, comparison->new);
     cJSON *warnings = cJSON_AddArrayToObject(root, "warnings");
     for (uint32_t i = 0; i < comparison->caveats->len; i++)
         cJSON_AddItemToArray(warnings, cJSON_CreateString(comparison->caveats->pdata[i]));
-    add_cache(root, comparison->new->cache);
+    json_add_cache(root, comparison->new->cache);
     if (review->verdict != VERDICT_NONE) {
         cJSON *gate = cJSON_AddObjectToObject(root, "gate");
-        add_fraction(gate, "fail_above", review->limit);
+        json_add_fraction(gate, "fail_above", review->limit);
         cJSON_AddStringToObject(gate, "verdict", verdicts[review->verdict]);
     }
     cJSON *totals = cJSON_AddObjectToObject(root, "totals");
@@ -58,8 +58,8 @@ static void add_summary(cJSON *root, const Review *review)
 static void describe_reference(cJSON *object, const Report *report, uint32_t position)
 {
     const Reference *reference = &report->references[position];
-    add_place(object, report, reference->file, reference->line);
-    add_count(object, "column", reference->column);
+    json_add_place(object, report, reference->file, reference->line);
+    json_add_count(object, "column", reference->column);
     cJSON_AddStringToObject(object, "function", reference->function);
     cJSON_AddStringToObject(object, "kind", reference->is_write ? "write" : "read");
     cJSON_AddStringToObject(object, "text", reference->text);
@@ -67,23 +67,23 @@ static void describe_reference(cJSON *object, const Report *report, uint32_t pos
         cJSON_AddStringToObject(object, "detail", reference->detail);
     char *line = report_quote_line(report, reference->file, reference->line);
     if (line)
-        add_text(object, "source", line);
+        json_add_text(object, "source", line);
 }
 
 static void describe_advice(cJSON *object, const Report *report, const Advice *advice)
 {
     cJSON_AddStringToObject(object, "kind", advice_kind_name(advice->kind));
-    add_place(object, report, advice->file, advice->line);
+    json_add_place(object, report, advice->file, advice->line);
     cJSON_AddStringToObject(object, "message", advice->message);
 }
 
 static cJSON *add_item(cJSON *list, const ItemChange *item)
 {
-    cJSON *object = add_change(add_element(list), item->change);
+    cJSON *object = add_change(json_add_element(list), item->change);
     if (item->old != REPORT_NONE)
-        add_count(object, "old", item->old);
+        json_add_count(object, "old", item->old);
     if (item->new != REPORT_NONE)
-        add_count(object, "new", item->new);
+        json_add_count(object, "new", item->new);
     return object;
 }
 
@@ -97,7 +97,7 @@ static void add_pair(cJSON *list, const Review *review, const ItemChange *item)
     const GPtrArray *advice = review_advice_on(review, shown);
     cJSON *pieces = cJSON_AddArrayToObject(object, "advice");
     for (uint32_t i = 0; advice && i < advice->len; i++)
-        describe_advice(add_element(pieces), shown.report, advice->pdata[i]);
+        describe_advice(json_add_element(pieces), shown.report, advice->pdata[i]);
 }
 
 GString *review_as_json(const Review *review)

@@ -62,13 +62,13 @@ static void add_summary(GString *page, const Review *review)
     g_string_append(page, " to ");
     append_code(page, review->new_name);
     g_string_append_printf(page, ", with a cache of %s.\n", cache);
-    for (uint32_t i = 0; i < MIN(caveats->len, REVIEW_MOST_CAVEATS); i++) {
+    for (uint32_t i = 0; i < MIN(caveats->len, REVIEW_MAX_CAVEATS); i++) {
         g_string_append(page, "\n> Warning: ");
         append_prose(page, caveats->pdata[i]);
         g_string_append_c(page, '\n');
     }
-    if (caveats->len > REVIEW_MOST_CAVEATS)
-        g_string_append_printf(page, "\n> And %u more.\n", caveats->len - REVIEW_MOST_CAVEATS);
+    if (caveats->len > REVIEW_MAX_CAVEATS)
+        g_string_append_printf(page, "\n> And %u more.\n", caveats->len - REVIEW_MAX_CAVEATS);
 }
 
 static void add_totals(GString *page, const Review *review)
@@ -147,7 +147,7 @@ static void add_pairs(GString *page, const Review *review, GHashTable *told)
     const GArray *pairs = review->comparison->pairs;
     if (pairs->len > 0)
         g_string_append(page, "\n#### Pairs\n\n");
-    for (uint32_t i = 0; i < MIN(pairs->len, REVIEW_MOST_PAIRS); i++)
+    for (uint32_t i = 0; i < MIN(pairs->len, REVIEW_MAX_PAIRS); i++)
         add_pair(page, review, &g_array_index(pairs, ItemChange, i), told);
     g_autofree char *others = review_other_pairs(review);
     if (others)
@@ -159,7 +159,7 @@ static void add_advice(GString *page, const Review *review, GHashTable *told)
     const GArray *changes = review->comparison->advice;
     if (changes->len > 0)
         g_string_append(page, "\n#### Advice\n\n");
-    for (uint32_t i = 0; i < MIN(changes->len, REVIEW_MOST_ADVICE); i++) {
+    for (uint32_t i = 0; i < MIN(changes->len, REVIEW_MAX_ADVICE); i++) {
         const ItemChange *item = &g_array_index(changes, ItemChange, i);
         const Shown shown = review_shown(review, item);
         const Advice *advice = &shown.report->advice[shown.position];
@@ -170,8 +170,8 @@ static void add_advice(GString *page, const Review *review, GHashTable *told)
             append_prose(g_string_append(page, ": "), advice->message);
         g_string_append_c(page, '\n');
     }
-    if (changes->len > REVIEW_MOST_ADVICE)
-        g_string_append_printf(page, "\nAnd %u more.\n", changes->len - REVIEW_MOST_ADVICE);
+    if (changes->len > REVIEW_MAX_ADVICE)
+        g_string_append_printf(page, "\nAnd %u more.\n", changes->len - REVIEW_MAX_ADVICE);
 }
 
 static void add_references(GString *page, const Review *review)
@@ -179,7 +179,7 @@ static void add_references(GString *page, const Review *review)
     const GArray *references = review->comparison->references;
     if (references->len > 0)
         g_string_append(page, "\n#### References whose misses changed most\n\n");
-    for (uint32_t i = 0; i < MIN(references->len, REVIEW_MOST_REFERENCES); i++) {
+    for (uint32_t i = 0; i < MIN(references->len, REVIEW_MAX_REFERENCES); i++) {
         const ItemChange *item = &g_array_index(references, ItemChange, i);
         const Shown shown = review_shown(review, item);
         const Reference *reference = &shown.report->references[shown.position];

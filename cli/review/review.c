@@ -67,10 +67,10 @@ char *review_other_pairs(const Review *review)
     const GArray *pairs = review->comparison->pairs;
     const uint32_t uncertain = review->comparison->uncertain_pairs;
     GString *text = g_string_new(pairs->len == 0 ? "No pair changed. " : "");
-    if (pairs->len > REVIEW_MOST_PAIRS)
+    if (pairs->len > REVIEW_MAX_PAIRS)
         g_string_append_printf(text, "%u more pair%s changed by less; --json lists all. ",
-                               pairs->len - REVIEW_MOST_PAIRS,
-                               plural(pairs->len - REVIEW_MOST_PAIRS));
+                               pairs->len - REVIEW_MAX_PAIRS,
+                               plural(pairs->len - REVIEW_MAX_PAIRS));
     if (uncertain > 0)
         g_string_append_printf(text, "%u pair%s only within the estimate's interval.", uncertain,
                                uncertain == 1 ? " differs" : "s differ");
@@ -108,7 +108,7 @@ const GPtrArray *review_advice_on(const Review *review, Shown pair)
 const Advice *review_next_advice(const Review *review, Shown pair, GHashTable *told)
 {
     const GPtrArray *list = review_advice_on(review, pair);
-    for (uint32_t i = 0; list && i < list->len && g_hash_table_size(told) < REVIEW_MOST_PAIRS; i++)
+    for (uint32_t i = 0; list && i < list->len && g_hash_table_size(told) < REVIEW_MAX_PAIRS; i++)
         if (g_hash_table_add(told, list->pdata[i]))
             return list->pdata[i];
     return NULL;

@@ -22,10 +22,10 @@ GString *review_as_json(const Review *review);
 
 /* The forms for people show only so many of the largest changes. */
 enum {
-    REVIEW_MOST_PAIRS = 15,
-    REVIEW_MOST_REFERENCES = 5,
-    REVIEW_MOST_ADVICE = 10,
-    REVIEW_MOST_CAVEATS = 10
+    REVIEW_MAX_PAIRS = 15,
+    REVIEW_MAX_REFERENCES = 5,
+    REVIEW_MAX_ADVICE = 10,
+    REVIEW_MAX_CAVEATS = 10
 };
 
 typedef struct {

@@ -74,7 +74,7 @@ static void add_tool(cJSON *run, const char *version)
     cJSON_AddStringToObject(driver, "version", version);
     cJSON *list = cJSON_AddArrayToObject(driver, "rules");
     for (AdviceKind kind = 0; kind < ADVICE_KIND_COUNT; kind++) {
-        cJSON *rule = add_element(list);
+        cJSON *rule = json_add_element(list);
         cJSON_AddStringToObject(rule, "id", advice_kind_name(kind));
         cJSON_AddStringToObject(rule, "name", rules[kind].name);
         add_words(rule, "shortDescription", rules[kind].summary);
@@ -97,12 +97,12 @@ static void add_bases(cJSON *run)
 
 static void add_invocation(cJSON *run, const Report *report)
 {
-    cJSON *invocation = add_element(cJSON_AddArrayToObject(run, "invocations"));
+    cJSON *invocation = json_add_element(cJSON_AddArrayToObject(run, "invocations"));
     cJSON_AddTrueToObject(invocation, "executionSuccessful");
     cJSON *notifications = cJSON_AddArrayToObject(invocation, "toolExecutionNotifications");
     for (uint32_t i = 0; i < report->warnings->len; i++) {
         g_autofree char *message = as_message(report->warnings->pdata[i]);
-        cJSON *notification = add_element(notifications);
+        cJSON *notification = json_add_element(notifications);
         cJSON_AddStringToObject(notification, "level", "warning");
         add_words(notification, "message", message);
     }
@@ -110,7 +110,7 @@ static void add_invocation(cJSON *run, const Report *report)
     cJSON_AddStringToObject(properties, "method", report->method);
     cJSON_AddBoolToObject(properties, "exact", report->is_exact);
     cJSON_AddBoolToObject(properties, "complete", report->is_complete);
-    add_cache(properties, report->cache);
+    json_add_cache(properties, report->cache);
 }
 
 /* A report's columns count bytes, and SARIF's count UTF-16 units. 0 if there is no such place. */
@@ -132,12 +132,12 @@ static void add_region(cJSON *physical, const Source *source, uint32_t line, Spa
     const uint32_t end = convert_column(source, span.end_line, span.end_column);
     const bool has_columns = first > 0 && end > 0 && (span.line < span.end_line || first < end);
     cJSON *region = cJSON_AddObjectToObject(physical, "region");
-    add_count(region, "startLine", has_columns ? span.line : line);
+    json_add_count(region, "startLine", has_columns ? span.line : line);
     if (!has_columns)
         return;
-    add_count(region, "startColumn", first);
-    add_count(region, "endLine", span.end_line);
-    add_count(region, "endColumn", end);
+    json_add_count(region, "startColumn", first);
+    json_add_count(region, "endLine", span.end_line);
+    json_add_count(region, "endColumn", end);
 }
 
 static cJSON *add_location(cJSON *list, const Report *report, uint32_t position, uint32_t line,
@@ -146,10 +146,10 @@ static cJSON *add_location(cJSON *list, const Report *report, uint32_t position,
     const ReportFile *file = report_file(report, position);
     g_autofree char *path =
         g_path_is_absolute(file->path) ? source_display_path(file->path) : g_strdup(file->path);
-    cJSON *location = add_element(list);
+    cJSON *location = json_add_element(list);
     cJSON *physical = cJSON_AddObjectToObject(location, "physicalLocation");
     cJSON *artifact = cJSON_AddObjectToObject(physical, "artifactLocation");
-    add_text(artifact, "uri", g_uri_escape_string(path + strspn(path, "/"), "/", FALSE));
+    json_add_text(artifact, "uri", g_uri_escape_string(path + strspn(path, "/"), "/", FALSE));
     cJSON_AddStringToObject(artifact, "uriBaseId", *path == '/' ? "%ROOT%" : "%SRCROOT%");
     if (line > 0)
         add_region(physical, file->source, line, span);
@@ -160,7 +160,7 @@ static cJSON *add_reference(cJSON *list, const Report *report, const Reference *
 {
     cJSON *location = add_location(list, report, reference->file, reference->line, reference->span);
     if (*reference->function) {
-        cJSON *logical = add_element(cJSON_AddArrayToObject(location, "logicalLocations"));
+        cJSON *logical = json_add_element(cJSON_AddArrayToObject(location, "logicalLocations"));
         cJSON_AddStringToObject(logical, "name", reference->function);
         cJSON_AddStringToObject(logical, "kind", "function");
     }
@@ -174,7 +174,7 @@ static void relate(cJSON *list, cJSON *location, const char *role, const char *d
     const int id = cJSON_GetArraySize(list);
     g_autofree char *label = g_strconcat(role, *detail ? ": " : NULL, detail, NULL);
     g_autofree char *text = as_message(label);
-    add_count(location, "id", (uint64_t)id);
+    json_add_count(location, "id", (uint64_t)id);
     add_words(location, "message", text);
     g_string_append_printf(message, "%s the [%s](%d)", id == 1 ? " See" : ",", role, id);
 }
@@ -205,9 +205,9 @@ static void add_result(cJSON *results, const Report *report, const Advice *advic
     const double share = ratio(advice->misses, counts_misses(&report->counts));
     g_autofree char *words = as_message(advice->message);
     g_autoptr(GString) message = g_string_new(words);
-    cJSON *result = add_element(results);
+    cJSON *result = json_add_element(results);
     cJSON_AddStringToObject(result, "ruleId", advice_kind_name(advice->kind));
-    add_count(result, "ruleIndex", advice->kind);
+    json_add_count(result, "ruleIndex", advice->kind);
     cJSON_AddStringToObject(result, "level", share >= WARNING_SHARE ? "warning" : "note");
     cJSON *text = cJSON_AddObjectToObject(result, "message");
     if (advice->pair_count > 0)
@@ -220,7 +220,7 @@ static void add_result(cJSON *results, const Report *report, const Advice *advic
     cJSON *fingerprints = cJSON_AddObjectToObject(result, "partialFingerprints");
     cJSON_AddStringToObject(fingerprints, "reuseview/v1", fingerprint);
     cJSON_AddStringToObject(fingerprints, "primaryLocationLineHash", fingerprint);
-    add_count(cJSON_AddObjectToObject(result, "properties"), "misses", advice->misses);
+    json_add_count(cJSON_AddObjectToObject(result, "properties"), "misses", advice->misses);
 }
 
 static int compare_lines(const void *left, const void *right, void *advice)
@@ -257,7 +257,7 @@ GString *sarif_of_report(const Report *report, const char *tool_version)
     g_autoptr(cJSON) root = cJSON_CreateObject();
     cJSON_AddStringToObject(root, "$schema", SCHEMA);
     cJSON_AddStringToObject(root, "version", "2.1.0");
-    cJSON *run = add_element(cJSON_AddArrayToObject(root, "runs"));
+    cJSON *run = json_add_element(cJSON_AddArrayToObject(root, "runs"));
     add_tool(run, tool_version);
     add_invocation(run, report);
     add_bases(run);

@@ -96,7 +96,7 @@ static void add_pairs(Page *page)
 {
     const GArray *pairs = page->review->comparison->pairs;
     add_heading(page, "Pairs");
-    for (uint32_t i = 0; i < MIN(pairs->len, REVIEW_MOST_PAIRS); i++)
+    for (uint32_t i = 0; i < MIN(pairs->len, REVIEW_MAX_PAIRS); i++)
         add_pair(page, &g_array_index(pairs, ItemChange, i));
     g_autofree char *others = review_other_pairs(page->review);
     if (others)
@@ -108,7 +108,7 @@ static void add_advice(Page *page)
     const GArray *changes = page->review->comparison->advice;
     if (changes->len > 0)
         add_heading(page, "Advice");
-    for (uint32_t i = 0; i < MIN(changes->len, REVIEW_MOST_ADVICE); i++) {
+    for (uint32_t i = 0; i < MIN(changes->len, REVIEW_MAX_ADVICE); i++) {
         const ItemChange *item = &g_array_index(changes, ItemChange, i);
         const Shown shown = review_shown(page->review, item);
         const Advice *advice = &shown.report->advice[shown.position];
@@ -119,8 +119,8 @@ static void add_advice(Page *page)
                  advice_kind_name(advice->kind), place, is_news ? ": " : "",
                  is_news ? advice->message : "");
     }
-    if (changes->len > REVIEW_MOST_ADVICE)
-        add_line(page, "  And %u more.", changes->len - REVIEW_MOST_ADVICE);
+    if (changes->len > REVIEW_MAX_ADVICE)
+        add_line(page, "  And %u more.", changes->len - REVIEW_MAX_ADVICE);
 }
 
 /* Cold and conflict misses belong to no pair, so only this shows where they changed. */
@@ -129,7 +129,7 @@ static void add_references(Page *page)
     const GArray *references = page->review->comparison->references;
     if (references->len > 0)
         add_heading(page, "References whose misses changed most");
-    for (uint32_t i = 0; i < MIN(references->len, REVIEW_MOST_REFERENCES); i++) {
+    for (uint32_t i = 0; i < MIN(references->len, REVIEW_MAX_REFERENCES); i++) {
         const ItemChange *item = &g_array_index(references, ItemChange, i);
         const Shown shown = review_shown(page->review, item);
         const Reference *reference = &shown.report->references[shown.position];

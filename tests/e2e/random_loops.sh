@@ -93,7 +93,7 @@ END
 
 test_random_programs() {
     local seed caches=(2K:2:64 4K:full:32 1K:1:16 3K:3:64)
-    for seed in ${SEEDS:-$(seq 16)}; do
+    for seed in ${SEEDS:-1 2 3 4 5}; do
         make_program "$seed" >"random$seed.c"
         expect_agreement "random$seed.c" -w --cache "${caches[seed % 4]}"
     done

@@ -8,7 +8,7 @@
 
 #include <string.h>
 
-enum { POSITIONS = 60, MOST_STRETCHES = 40 };
+enum { POSITIONS = 60, MAX_STRETCHES = 40 };
 
 static bool covers(Stretch stretch, uint64_t position)
 {
@@ -40,8 +40,8 @@ TEST(no_two_arrows_share_a_row_of_a_lane)
 {
     g_autoptr(GRand) random = g_rand_new_with_seed(1);
     for (uint32_t round = 0; round < 500; round++) {
-        Stretch stretches[MOST_STRETCHES];
-        const uint32_t count = g_rand_int(random) % MOST_STRETCHES;
+        Stretch stretches[MAX_STRETCHES];
+        const uint32_t count = g_rand_int(random) % MAX_STRETCHES;
         const uint32_t limit = 1 + g_rand_int(random) % 8;
         for (uint32_t i = 0; i < count; i++) {
             const uint64_t top = g_rand_int(random) % POSITIONS;

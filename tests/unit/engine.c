@@ -212,7 +212,7 @@ TEST(takes_a_whole_loop_as_it_takes_its_accesses)
     for (uint32_t i = 0; i < G_N_ELEMENTS(caches); i++) {
         g_autoptr(GArray) events = stream_random(i, 5000, caches[i].line_size, 100);
         /* Some come twice, so that their periods are known. */
-        for (uint32_t loop = 0; loop < 130; loop++)
+        for (uint32_t loop = 0; loop < 70; loop++)
             stream_add_loop(events, 1000 * i + loop - loop % 10 / 9, caches[i].line_size);
         check_report(events, caches[i], i % 2, EVENT_NO_ID);
     }

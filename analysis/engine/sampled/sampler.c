@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_BANDS = 1 << 10 };
+enum { MAX_BANDS = 1 << 10 };
 
 typedef enum { TAP_SUBSET, TAP_BURSTS, TAP_OPENING, TAP_COUNT } TapId;
 
@@ -43,7 +43,7 @@ struct Sampler {
     const SampledThread *counting; /* in a burst, or NULL */
     bool have_overlapped;          /* another thread has been fed during such a time */
 
-    Band bands[MOST_BANDS]; /* of every `band_spacing`th burst */
+    Band bands[MAX_BANDS]; /* of every `band_spacing`th burst */
     uint32_t band_count;
     uint64_t bursts, band_spacing;
 };
@@ -124,7 +124,7 @@ static void keep_band(Sampler *sampler, const Band *band)
 {
     if (sampler->bursts++ % sampler->band_spacing != 0)
         return;
-    if (sampler->band_count == MOST_BANDS) {
+    if (sampler->band_count == MAX_BANDS) {
         sampler->band_count /= 2;
         sampler->band_spacing *= 2;
         for (size_t i = 0; i < sampler->band_count; i++)
@@ -276,7 +276,7 @@ static bool takes_all(const Sampler *sampler, const SampledThread *thread, TapId
 }
 
 /* The threads share their blocks, so no tap may hold an allocation back. */
-static ALWAYS_INLINE void take_mark(Sampler *sampler, SampledThread *thread, Event event)
+static ALWAYS_INLINE void take_aside(Sampler *sampler, SampledThread *thread, Event event)
 {
     if (event_kind(event) == EVENT_RECORD) {
         thread->record = event;
@@ -321,7 +321,7 @@ static void give_all(SampledThread *thread, TapId id, const Access *accesses, si
     }
 }
 
-/* Takes accesses that have no mark between them, and lie in one stretch. */
+/* Takes accesses that have no aside between them, and lie in one stretch. */
 static ALWAYS_INLINE void take_accesses(Sampler *sampler, SampledThread *thread,
                                         const Access *accesses, size_t count)
 {
@@ -343,12 +343,13 @@ static ALWAYS_INLINE void take_accesses(Sampler *sampler, SampledThread *thread,
 
 void sampler_take(Sampler *sampler, SampledThread *thread, const Chunk *chunk)
 {
-    const Mark *mark = chunk->marks;
-    const Mark *const marks_end = mark + chunk->mark_count;
+    const Aside *aside = chunk->asides;
+    const Aside *const asides_end = aside + chunk->aside_count;
     for (uint32_t position = 0;;) {
-        for (; mark < marks_end && mark->position == position; mark++)
-            take_mark(sampler, thread, mark->event);
-        const uint32_t run = (mark < marks_end ? mark->position : chunk->access_count) - position;
+        for (; aside < asides_end && aside->position == position; aside++)
+            take_aside(sampler, thread, aside->event);
+        const uint32_t run =
+            (aside < asides_end ? aside->position : chunk->access_count) - position;
         const uint64_t room = room_in_stretch(sampler, thread);
         const uint32_t count = run < room ? run : (uint32_t)room;
         if (count == 0)

@@ -30,7 +30,7 @@ void sampler_start(Sampler *sampler, SampledThread **made, SampledThread *siblin
 /* It takes NULL, and never jumps. */
 void sampler_end(Sampler *sampler, SampledThread *thread);
 
-/* Takes what an intake has made of a chunk's accesses and marks. */
+/* Takes what an intake has made of a chunk's accesses and asides. */
 void sampler_take(Sampler *sampler, SampledThread *thread, const Chunk *chunk);
 /* The loop must be as digest_add_loop wants it. */
 void sampler_take_loop(Sampler *sampler, SampledThread *thread, EventLoop loop);

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-enum { MOST_PLACES = 4 };
+enum { MAX_PLACES = 4 };
 
 /* Instructions are aligned, which leaves room for the kind. */
 static void *key_of(const Note *note)
@@ -181,14 +181,14 @@ static void word_assumptions(Doubts *doubts, const GPtrArray *places)
         return;
     doubts->has_assumptions = true;
     GString *text = g_string_new(places->len == 1 ? "the branch at " : "the branches at ");
-    for (uint32_t i = 0; i < MIN(places->len, MOST_PLACES); i++)
+    for (uint32_t i = 0; i < MIN(places->len, MAX_PLACES); i++)
         g_string_append_printf(text, "%s%s",
                                i == 0                 ? ""
                                : i + 1 == places->len ? " and "
                                                       : ", ",
                                (const char *)places->pdata[i]);
-    if (places->len > MOST_PLACES)
-        g_string_append_printf(text, " and %u more", places->len - MOST_PLACES);
+    if (places->len > MAX_PLACES)
+        g_string_append_printf(text, " and %u more", places->len - MAX_PLACES);
     g_string_append_printf(text,
                            " depend%s on data; the way that stays in its loop and does the most is "
                            "assumed, else the first",
@@ -216,12 +216,11 @@ void machine_list_doubts(Machine *machine, Doubts *doubts)
             g_ptr_array_add(assumed, GSIZE_TO_POINTER((uintptr_t)place));
     }
     word_assumptions(doubts, assumed);
-    g_autofree const char **idle =
-        (const char **)g_hash_table_get_keys_as_array(machine->idle, NULL);
-    for (const char **name = idle; *name; name++)
+    g_autofree void **idle = g_hash_table_get_keys_as_array(machine->idle, NULL);
+    for (void **name = idle; *name; name++)
         warn(doubts,
              g_strdup_printf(
                  "--param %s has no effect: it is a constant, or the program passes its own value",
-                 *name));
+                 (const char *)*name));
     doubts->has_gaps |= doubts->unanalysed->len > 0;
 }

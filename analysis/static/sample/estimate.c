@@ -8,7 +8,7 @@
 #include <string.h>
 
 /* The samples are too few for a finer stream than this many bands. */
-enum { BANDS = 96, MOST_MARGINS = 200 };
+enum { BANDS = 96, MAX_MARGINS = 200 };
 
 static Sample *sample_at(const Survey *survey, uint32_t index)
 {
@@ -163,7 +163,7 @@ static void find_margins(Estimate *estimate, const Survey *survey)
         const TallyKey key = tally_split_key(cell->key);
         ShareMargin share = {key.first, key.second, (double)cell->count / all};
         /* Where there are very many pairs, a small one may be anything up to twice its size. */
-        if (stays->used <= MOST_MARGINS || share.margin * MOST_MARGINS >= 1)
+        if (stays->used <= MAX_MARGINS || share.margin * MAX_MARGINS >= 1)
             share.margin = Z95 * sqrt(survey_variance(survey, counts_towards_share, &share)) / all;
         g_array_append_val(margins->shares, share);
     }

@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-enum { PILOT_PICKS = 128, MOST_PICKS = 2500, FEWEST_PICKS = 8, DISTANCE_PICKS = 96 };
+enum { PILOT_PICKS = 128, MAX_PICKS = 2500, FEWEST_PICKS = 8, DISTANCE_PICKS = 96 };
 /* The standard error of utilization to reach, for pairs with at least this share. */
 #define USE_ERROR 0.007
 #define NOTABLE_SHARE 0.006
@@ -121,7 +121,7 @@ static double count_needed(const Group *group, const Nest *nest)
 {
     const double variance = mean_use(group, 2) - pow(mean_use(group, 1), 2);
     const double needed = variance / pow(ldexp(USE_ERROR, (int)nest->line_bits), 2);
-    return group->share < NOTABLE_SHARE ? 0 : fmin(MOST_PICKS, needed);
+    return group->share < NOTABLE_SHARE ? 0 : fmin(MAX_PICKS, needed);
 }
 
 void measure_doubt(GPtrArray *samples, Crew *crew)

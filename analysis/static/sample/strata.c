@@ -160,12 +160,12 @@ static void draw_member(Population *population, const Nest *nest)
 
 void strata_draw(Population *population, const Nest *nest)
 {
-    enum { PERSISTENCE = 200, MOST_GROWTH = 4, MOST_DRAWS = 1000000 };
+    enum { PERSISTENCE = 200, MAX_GROWTH = 4, MAX_DRAWS = 1000000 };
     for (uint32_t i = 0; i < population->strata->len; i++) {
         const Stratum *stratum = population->strata->pdata[i];
-        const double growth = fmin(MOST_GROWTH, (double)stratum->wanted / stratum->members->len);
+        const double growth = fmin(MAX_GROWTH, (double)stratum->wanted / stratum->members->len);
         population->wanted_draws =
-            MAX(population->wanted_draws, (uint32_t)fmin(growth * population->draws, MOST_DRAWS));
+            MAX(population->wanted_draws, (uint32_t)fmin(growth * population->draws, MAX_DRAWS));
     }
     while (population->draws < population->wanted_draws)
         draw_member(population, nest);

@@ -15,12 +15,12 @@ enum {
     MAX_ROUNDS = 12,
     MAX_DRAWS = 5000000,
     BATCH = 64,
-    MOST_FOR_USE = 60000,
+    MAX_FOR_USE = 60000,
 };
 /* The 95% margins to reach: as a part of the long reuses, and of the accesses. */
 #define LONG_MARGIN 0.008
 #define MISS_MARGIN 0.002
-#define MOST_UNSOLVED 0.01
+#define MAX_UNSOLVED 0.01
 
 static void draw_strata(Crew *crew, Gauge *gauge, void *population)
 {
@@ -211,7 +211,7 @@ static bool gather(Survey *survey)
             g_ptr_array_add(survey->samples, sample);
         }
     }
-    return unsolved <= MOST_UNSOLVED * misses;
+    return unsolved <= MAX_UNSOLVED * misses;
 }
 
 /* Takes more samples from the strata that hold pairs whose line use is still in doubt. */
@@ -229,7 +229,7 @@ static void sample_for_line_use(Survey *survey, Crew *crew)
     for (uint32_t i = 0; extra > 0 && i < survey->strata->len; i++) {
         Stratum *stratum = survey->strata->pdata[i];
         stratum->wanted =
-            (uint32_t)(stratum->samples->len * (1 + shortages[i] * fmin(1, MOST_FOR_USE / extra)));
+            (uint32_t)(stratum->samples->len * (1 + shortages[i] * fmin(1, MAX_FOR_USE / extra)));
     }
     if (extra > 0)
         take_samples(survey, crew);

@@ -10,7 +10,7 @@
 #include <stdlib.h>
 
 /* Finding what lies between a use and its reuse is costly, so it is done for a few of each kind. */
-enum { PICKS = WITNESS_COUNT / 2, MOST_LOOKS = 48, STEPS = 2, EFFORT = 20000 };
+enum { PICKS = WITNESS_COUNT / 2, MAX_LOOKS = 48, STEPS = 2, EFFORT = 20000 };
 
 typedef struct {
     const Sample *sample;
@@ -234,7 +234,7 @@ static void choose_looks(GArray *picks)
     uint32_t looks = 0;
     for (uint32_t rarity = PICKS / 8; rarity > 0; rarity /= 4) {
         g_hash_table_remove_all(seen);
-        for (uint32_t i = 0; i < picks->len && looks < MOST_LOOKS; i++) {
+        for (uint32_t i = 0; i < picks->len && looks < MAX_LOOKS; i++) {
             Pick *pick = &g_array_index(picks, Pick, i);
             const Verdict *verdict = &pick->sample->verdict;
             void *const kind = GSIZE_TO_POINTER(

@@ -4,7 +4,7 @@
 #include <stdatomic.h>
 #include <string.h>
 
-enum { BLOCK_BYTES = 1 << 17, MOST_HELPERS = 7, MOST_BLOCKS = 2 * MOST_HELPERS + 4 };
+enum { BLOCK_BYTES = 1 << 17, MAX_HELPERS = 7, MAX_BLOCKS = 2 * MAX_HELPERS + 4 };
 
 typedef struct {
     char *bytes;
@@ -22,7 +22,7 @@ struct Ahead {
     GThreadPool *helpers;
     GMutex lock;
     GCond has_parsed;
-    TextBlock blocks[MOST_BLOCKS];
+    TextBlock blocks[MAX_BLOCKS];
     uint32_t capacity;
     uint64_t first, end; /* numbers of blocks */
     bool is_flowing;     /* the input has more ready than was needed */
@@ -50,7 +50,7 @@ static void parse(void *item, void *context)
 Ahead *ahead_new(Input *input, Dialect dialect, uint32_t jobs)
 {
     Ahead *ahead = g_new0(Ahead, 1);
-    const uint32_t helpers = MIN(MAX(jobs, 1) - 1, MOST_HELPERS);
+    const uint32_t helpers = MIN(MAX(jobs, 1) - 1, MAX_HELPERS);
     ahead->input = input;
     ahead->dialect = dialect;
     ahead->helpers =

@@ -71,8 +71,8 @@ bool lines_next(LineCutter *cutter, TextLine *line, GError **error)
 
 char *text_show(Text text)
 {
-    enum { MOST_BYTES = 80 };
+    enum { MAX_BYTES = 80 };
     const ptrdiff_t length = text.end - text.start;
-    g_autofree char *valid = g_utf8_make_valid(text.start, MIN(length, MOST_BYTES));
-    return g_strconcat(g_strstrip(valid), length > MOST_BYTES ? "..." : "", NULL);
+    g_autofree char *valid = g_utf8_make_valid(text.start, MIN(length, MAX_BYTES));
+    return g_strconcat(g_strstrip(valid), length > MAX_BYTES ? "..." : "", NULL);
 }

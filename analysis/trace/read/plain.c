@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-enum { MOST_HEX_DIGITS = 16, MOST_DECIMAL_DIGITS = 19 };
+enum { MAX_HEX_DIGITS = 16, MAX_DECIMAL_DIGITS = 19 };
 
 /* Each digit's value, plus 1. */
 static const uint8_t digits[UINT8_MAX + 1] = {
@@ -21,8 +21,8 @@ static ALWAYS_INLINE const char *take_number(const char *at, uint32_t base, uint
     for (uint32_t digit = 0; (digit = digits[(uint8_t)*at] - 1U) < base; at++)
         value = value * base + digit;
     *number = value;
-    return at > start && at - start <= (base == 10 ? MOST_DECIMAL_DIGITS : MOST_HEX_DIGITS) ? at
-                                                                                            : NULL;
+    return at > start && at - start <= (base == 10 ? MAX_DECIMAL_DIGITS : MAX_HEX_DIGITS) ? at
+                                                                                          : NULL;
 }
 
 static ALWAYS_INLINE const char *take_hex(const char *at, bool needs_prefix, uint64_t *number)

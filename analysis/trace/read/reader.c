@@ -8,7 +8,7 @@
 
 #include <inttypes.h>
 
-enum { MOST_TITLES = 3, MOST_LAST_WORDS = 4096, WORDS = 1024 };
+enum { MAX_TITLES = 3, MAX_LAST_WORDS = 4096, WORDS = 1024 };
 
 /* The lines of one kind that were passed over, wholly or in part. */
 typedef struct {
@@ -134,7 +134,7 @@ static uint32_t count_cells(Text line)
 static bool skip_title(TraceReader *reader)
 {
     const TextLine *line = &reader->line;
-    if (reader->records > 0 || reader->titles->len == MOST_TITLES || line->is_continued ||
+    if (reader->records > 0 || reader->titles->len == MAX_TITLES || line->is_continued ||
         !syntax_is_title(line->text))
         return false;
     g_autofree char *shown = text_show(line->text);
@@ -155,7 +155,7 @@ static bool is_valgrinds(TraceReader *reader, Text *message)
 {
     if (reader->format != TRACE_LACKEY || !syntax_is_valgrind(reader->line.text, message))
         return false;
-    if (!reader->has_last_words || reader->last_words->len > MOST_LAST_WORDS)
+    if (!reader->has_last_words || reader->last_words->len > MAX_LAST_WORDS)
         g_string_truncate(reader->last_words, 0);
     g_autofree char *shown = text_show(*message);
     /* Its debugging messages start with dashes. */

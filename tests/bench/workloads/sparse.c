@@ -1,10 +1,10 @@
 /* Products of a banded sparse matrix, in compressed rows, and a vector. */
 #include "workload.h"
 
-enum { ROWS = 200000, MOST_IN_ROW = 24, BAND = 20000 };
+enum { ROWS = 200000, MAX_IN_ROW = 24, BAND = 20000 };
 
-static uint32_t starts[ROWS + 1], columns[ROWS * MOST_IN_ROW];
-static double values[ROWS * MOST_IN_ROW], x[ROWS], y[ROWS];
+static uint32_t starts[ROWS + 1], columns[ROWS * MAX_IN_ROW];
+static double values[ROWS * MAX_IN_ROW], x[ROWS], y[ROWS];
 
 static void multiply(double *product, const double *vector)
 {
@@ -19,7 +19,7 @@ static void multiply(double *product, const double *vector)
 int main(void)
 {
     for (uint32_t row = 0; row < ROWS; row++) {
-        const uint32_t count = 1 + (uint32_t)(scramble(row) % MOST_IN_ROW);
+        const uint32_t count = 1 + (uint32_t)(scramble(row) % MAX_IN_ROW);
         starts[row + 1] = starts[row] + count;
         for (uint32_t k = starts[row]; k < starts[row + 1]; k++) {
             columns[k] = (uint32_t)((row + scramble(k) % BAND) % ROWS);
