@@ -24,7 +24,7 @@ expect_both() {
     expect_first "$@"
 }
 
-test_each_sample_is_mended_by_its_first_advice() {
+test_large_each_sample_is_mended_by_its_first_advice() {
     local lesson before kind after stake misses result
     for lesson in "${course[@]}"; do
         read -r before kind after _ <<<"$lesson"

@@ -32,7 +32,7 @@ END
 }
 
 # Figure 4.11 of Beyls's thesis. (32² + 32)/2 - 1 is the first that reaches 512.
-test_the_triangle_of_the_thesis() {
+test_large_the_triangle_of_the_thesis() {
     write_triangle
     local method
     for method in --jobs=3 --static; do
@@ -52,7 +52,7 @@ test_the_triangle_of_the_thesis() {
 }
 
 # Between two uses of a line of b lie the other N - 1 of its column, N/8 of a, and one of c.
-test_a_pair_that_is_short_at_every_size_measured() {
+test_large_a_pair_that_is_short_at_every_size_measured() {
     cat >product.c <<'END'
 static _Alignas(64) double a[N][N], b[N][N], c[N][N];
 int main(void) {
@@ -75,7 +75,7 @@ END
     expect_json '.totals.long_reuses < 448 * 448 * 448 / 4' true
 }
 
-test_several_sizes_out_of_step_with_the_line() {
+test_large_several_sizes_out_of_step_with_the_line() {
     cat >vectors.c <<'END'
 #include <stdlib.h>
 int main(void) {
@@ -108,7 +108,7 @@ END
     expect_json '.pairs[0].formulas[0] | has("least_distance")' true
 }
 
-test_tiles_have_a_longer_period() {
+test_large_tiles_have_a_longer_period() {
     cat >tiles.c <<'END'
 static double from[N][N], to[N][N];
 int main(void) {
@@ -149,7 +149,7 @@ END
 }
 
 # Each run gets all of standard input, from a file or a pipe, and its output is dropped.
-test_linked_lists() {
+test_large_linked_lists() {
     write_list
     echo 6 >input
     local shuffles

@@ -109,7 +109,7 @@ test_every_route_comes_close_to_the_exact_run() {
     expect_like exact.json
 }
 
-test_other_caches() {
+test_large_other_caches() {
     write_mixture
     local cache
     for cache in 48K:12 8K:full:32; do
@@ -119,7 +119,7 @@ test_other_caches() {
     done
 }
 
-test_conflict_misses_get_their_advice() {
+test_large_conflict_misses_get_their_advice() {
     reuseview "$samples/stencil.c" -DROUNDS=100 -DROWS=32 --json exact.json >/dev/null
     analyse --sample "$samples/stencil.c" -DROUNDS=100 -DROWS=32
     expect_json '.advice[0].kind' pad

@@ -89,7 +89,7 @@ END
     expect_json '[pair("other[j]"; "other[j]").histogram[] | select(.min > 0) | .min]' '[64]'
 }
 
-test_the_report_is_the_same_for_any_jobs() {
+test_large_the_report_is_the_same_for_any_jobs() {
     local program jobs
     for program in sparse neurons fft; do
         reuseview "$samples/$program.c" --jobs 1 --json alone.json >/dev/null
@@ -118,7 +118,7 @@ test_a_trace_reads_the_same_by_the_block_and_by_the_line() {
     done
 }
 
-test_max_distance_is_exact_below_the_bound() {
+test_large_max_distance_is_exact_below_the_bound() {
     write_trace
     reuseview --trace trace --histogram exact --json whole.json
     local bound

@@ -116,7 +116,7 @@ END
 }
 
 # One access in 600 is a long reuse.
-test_a_clamped_window_over_an_image() {
+test_large_a_clamped_window_over_an_image() {
     cat >blur.c <<'END'
 _Alignas(4096) unsigned char in[300][300][3], out[300][300][3];
 int main(void) {
@@ -139,7 +139,7 @@ END
 }
 
 # Listing 1 of Chen and others.
-test_bit_reversal() {
+test_large_bit_reversal() {
     cat >reverse.c <<'END'
 _Alignas(4096) double a[1 << 15];
 int main(void) {
@@ -172,7 +172,7 @@ END
 }
 
 # HayStack's published example, with its figures.
-test_haystack() {
+test_large_haystack() {
     cat >gemm.c <<'END'
 _Alignas(64) float A[1024][1024], B[1024][1024], C[1024][1024];
 void gemm(float alpha, float beta) {

@@ -6,11 +6,11 @@ source "$(dirname "${BASH_SOURCE[0]}")/harness.sh"
 
 cc="reuseview cc" cxx="reuseview c++"
 
-# for_each_compiler FUNCTION: calls it in a folder of its own for clang and for gcc. $cc and $cxx
-# are the wrapper's commands as a makefile would have them.
+# for_each_compiler FUNCTION: calls it in a folder of its own for clang and for gcc, or for each of
+# $COMPILERS. $cc and $cxx are the wrapper's commands as a makefile would have them.
 for_each_compiler() {
     local file
-    for compiler in clang gcc; do
+    for compiler in ${COMPILERS:-clang gcc}; do
         mkdir "$compiler"
         for file in *; do
             [[ $file == clang || $file == gcc ]] || cp -r "$file" "$compiler"

@@ -1,7 +1,8 @@
 # shellcheck shell=bash
 # The harness of the shell tests. A script defines functions named test_*, then calls run_tests.
 # Each test runs in an empty folder of its own, and stops at the first command that fails.
-# A script's arguments choose tests by name.
+# A script's arguments choose tests by name. Otherwise TESTS=large chooses those named test_large_*,
+# which are about accuracy at sizes that are slow under the sanitizers, and TESTS=small the others.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 build=${REUSEVIEW_BUILD:-$root/build}
@@ -98,9 +99,17 @@ run_test() {
     "$1" </dev/null
 }
 
+list_tests() {
+    case ${TESTS:-} in
+    large) compgen -A function test_large_ ;;
+    small) compgen -A function -X 'test_large_*' test_ ;;
+    *) compgen -A function test_ ;;
+    esac
+}
+
 run_tests() {
     local name folder status passed=0 failed=0
-    ((${#chosen[@]} > 0)) || mapfile -t chosen < <(compgen -A function test_)
+    ((${#chosen[@]} > 0)) || mapfile -t chosen < <(list_tests)
     for name in "${chosen[@]}"; do
         folder=$(mktemp -d)
         mkdir "$folder/work" "$folder/tmp"
