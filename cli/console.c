@@ -13,8 +13,9 @@
 
 enum { FIRST_MICROSECONDS = 500000, EVERY_MICROSECONDS = 200000, GRACE_SECONDS = 2 };
 
-static volatile sig_atomic_t stop_signal;
-static volatile sig_atomic_t has_results;
+/* Any thread may get a signal. */
+static atomic_int stop_signal;
+static atomic_bool has_results;
 
 void console_abandon(const char *reason)
 {

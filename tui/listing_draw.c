@@ -239,13 +239,15 @@ static void mark_carrier(const Drawing *drawing, int32_t code_end)
         const Carrier *carrier = &pair->carriers[i];
         if (carrier->scope.file != drawing->row->file || carrier->scope.line != drawing->row->line)
             continue;
-        Pen pen = pen_at(drawing->pane, code_end + 2, 0);
+        Pen pen = pen_at(drawing->pane, MIN(code_end + 2, drawing->pane.width - 1), 0);
         const Figure part = figure_whole_percent(ratio(carrier->long_reuses, pair->long_reuses));
-        if (i > 0)
-            pen_print(&pen, ROLE_FAINT, "◂ carries %s", part.text);
-        else
-            pen_print(&pen, ROLE_USE, "◂ %s",
-                      pen.x + 20 <= pen.pane.width ? "carries the reuse" : "carrier");
+        g_autofree char *full = g_strconcat("carries ", i > 0 ? part.text : "the reuse", NULL);
+        const char *brief = i > 0 ? part.text : "carrier";
+        const int32_t room = pen.pane.width - pen.x - text_width("◂ ");
+        pen_print(&pen, i > 0 ? ROLE_FAINT : ROLE_USE, "◂ %s",
+                  text_width(full) <= room    ? full
+                  : text_width(brief) <= room ? brief
+                                              : "");
         return;
     }
 }

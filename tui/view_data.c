@@ -163,7 +163,8 @@ static void draw_field(Sheet *sheet, const FieldUse *field, bool is_padding)
                                : ROLE_TEXT,
              name - 1, field->name);
     pen.x++;
-    pen_left(&pen, ROLE_TYPE, name, field->type);
+    pen_left(&pen, ROLE_TYPE, name - 1, field->type);
+    pen.x++;
     if (is_padding || field->fetched == 0) {
         pen_print(&pen, ROLE_FAINT, "%s", is_padding ? "" : " never fetched");
         return;

@@ -1,7 +1,7 @@
 /* How long work talks to whoever started it. */
 #pragma once
 
-#include <signal.h>
+#include <stdatomic.h>
 #include <stdbool.h>
 
 typedef struct Monitor Monitor;
@@ -13,7 +13,7 @@ struct Monitor {
     /* The preparations are over: from here on, a stop leaves results. May be NULL. */
     void (*begin)(Monitor *monitor);
     /* Becomes non-zero when the work should stop. */
-    const volatile sig_atomic_t *stop_signal;
+    const atomic_int *stop_signal;
 };
 
 /* For `progress` or `relay`. */

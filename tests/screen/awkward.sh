@@ -50,6 +50,30 @@ test_a_stub_does_not_cover_the_expression() {
     see '40▸│' '+ a[i][1];'
 }
 
+ends_a_row() {
+    capture
+    [[ $(cat screen) == *"$1"$'\n'* ]]
+}
+
+test_the_carriers_mark_is_never_cut() {
+    cat >wide.c <<'END'
+_Alignas(64) double a[1024][8];
+int main(void) {
+    for (int round = 0; round < 2; round++) /* a remark of length */
+        for (int i = 0; i < 1024; i++) a[i][0] = i;
+}
+END
+    analyse wide.c
+    browse report.json
+    await ends_a_row '◂'
+    resize 100 24
+    await ends_a_row '◂ carrier'
+    resize 92 24
+    await ends_a_row '*/  ◂'
+    resize 120 24
+    await ends_a_row '◂ carries the reuse'
+}
+
 test_no_accesses_give_no_hit_rates() {
     echo 'int main(void) { return 0; }' >idle.c
     browse idle.c
