@@ -268,6 +268,9 @@ char *phrase_conflicts(const Scene *scene)
 char *phrase_no_long_reuse(const Scene *scene)
 {
     const Report *report = scene->report;
+    if (!report->is_complete && scene->ranking->long_reuses == 0 &&
+        !scene_has_many_conflicts(scene))
+        return g_strdup("No long reuses in the part that was analysed. The rest may have some.");
     if (counts_accesses(&report->counts) == 0)
         return g_strdup(
             "No long reuses: no memory was accessed. Local scalars live in registers, and "

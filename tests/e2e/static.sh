@@ -354,4 +354,23 @@ test_what_cannot_be_followed_is_reported() {
     expect_json '.complete, ref("a[i]").accesses' 'true 500 500'
 }
 
+test_loops_that_end_on_one_input_share_a_warning() {
+    cat >ask.c <<'END'
+#include <stdio.h>
+double a[9000];
+int main(void) {
+    int n, m;
+    scanf("%d%d", &n, &m);
+    for (int i = 0; i < n; i++) a[0] += 1;
+    for (int i = 0; i < m; i++) a[1] += 1;
+    for (int i = 0; i < n; i++) a[2] += 1;
+}
+END
+    analyse --static ask.c --text
+    expect_json '[.warnings[] | select(contains("cannot be found"))] | length' 2
+    expect_text err 'the ends of the loops at ask.c:6 and ask.c:8 cannot be found'
+    expect_text err 'the end of the loop at ask.c:7 cannot be found'
+    expect_text out 'No long reuses in the part that was analysed'
+}
+
 run_tests

@@ -139,6 +139,61 @@ static void word_skipped(Machine *machine, Doubts *doubts, const Note *note)
         warn(doubts, g_strdup_printf("calls of %s are left out, because %s", name, reason));
 }
 
+static const char *name_gap(Machine *machine, const Note *note)
+{
+    return note->kind == NOTE_ENDLESS && note->number != EVENT_NO_ID
+               ? name_position(machine,
+                               catalog_scope(machine->catalog, (uint32_t)note->number)->position)
+               : name_place(machine, note->where);
+}
+
+/* Places are interned. */
+static void add_place(GPtrArray *places, const char *place)
+{
+    if (!g_ptr_array_find(places, place, NULL))
+        g_ptr_array_add(places, GSIZE_TO_POINTER((uintptr_t)place));
+}
+
+static char *name_places(const GPtrArray *places)
+{
+    GString *text = g_string_new(NULL);
+    for (uint32_t i = 0; i < MIN(places->len, MAX_PLACES); i++)
+        g_string_append_printf(text, "%s%s",
+                               i == 0                 ? ""
+                               : i + 1 == places->len ? " and "
+                                                      : ", ",
+                               (const char *)places->pdata[i]);
+    if (places->len > MAX_PLACES)
+        g_string_append_printf(text, " and %u more", places->len - MAX_PLACES);
+    return g_string_free(text, FALSE);
+}
+
+/* The first loop whose end has this cause speaks for all. */
+static void word_unknown_ends(Machine *machine, Doubts *doubts, const Note *asking,
+                              const char *cause)
+{
+    g_autoptr(GPtrArray) places = g_ptr_array_new();
+    for (uint32_t i = 0; i < machine->notes->len; i++) {
+        const Note *note = &g_array_index(machine->notes, Note, i);
+        if (note->kind != NOTE_ENDLESS || value_is_known(note->cause))
+            continue;
+        g_autofree char *own_cause = name_cause(note->cause);
+        if (strcmp(own_cause, cause) != 0)
+            continue;
+        if (note < asking)
+            return;
+        add_place(places, name_gap(machine, note));
+    }
+    g_autofree char *names = name_places(places);
+    warn(doubts, places->len == 1
+                     ? g_strdup_printf("the end of the loop at %s cannot be found, so only its "
+                                       "start is counted: it depends on %s; a run can tell",
+                                       names, cause)
+                     : g_strdup_printf("the ends of the loops at %s cannot be found, so only their "
+                                       "starts are counted: they depend on %s; a run can tell",
+                                       names, cause));
+}
+
 static void word_gap(Machine *machine, Doubts *doubts, const Note *note)
 {
     g_autofree char *cause = name_cause(note->cause);
@@ -152,18 +207,12 @@ static void word_gap(Machine *machine, Doubts *doubts, const Note *note)
         return;
     }
     doubts->has_gaps = true;
-    const char *place =
-        note->kind == NOTE_ENDLESS && note->number != EVENT_NO_ID
-            ? name_position(machine,
-                            catalog_scope(machine->catalog, (uint32_t)note->number)->position)
-            : name_place(machine, note->where);
+    const char *place = name_gap(machine, note);
     if (note->kind == NOTE_ENDLESS && value_is_known(note->cause))
         warn(doubts,
              g_strdup_printf("the loop at %s never ends, so only its start is counted", place));
     else if (note->kind == NOTE_ENDLESS)
-        warn(doubts, g_strdup_printf("the end of the loop at %s cannot be found, so only its start "
-                                     "is counted: it depends on %s; a run can tell",
-                                     place, cause));
+        word_unknown_ends(machine, doubts, note, cause);
     else if (note->kind == NOTE_INDIRECT)
         warn(doubts,
              g_strdup_printf(
@@ -180,20 +229,11 @@ static void word_assumptions(Doubts *doubts, const GPtrArray *places)
     if (places->len == 0)
         return;
     doubts->has_assumptions = true;
-    GString *text = g_string_new(places->len == 1 ? "the branch at " : "the branches at ");
-    for (uint32_t i = 0; i < MIN(places->len, MAX_PLACES); i++)
-        g_string_append_printf(text, "%s%s",
-                               i == 0                 ? ""
-                               : i + 1 == places->len ? " and "
-                                                      : ", ",
-                               (const char *)places->pdata[i]);
-    if (places->len > MAX_PLACES)
-        g_string_append_printf(text, " and %u more", places->len - MAX_PLACES);
-    g_string_append_printf(text,
-                           " depend%s on data; the way that stays in its loop and does the most is "
-                           "assumed, else the first",
-                           places->len == 1 ? "s" : "");
-    warn(doubts, g_string_free(text, FALSE));
+    g_autofree char *names = name_places(places);
+    warn(doubts,
+         g_strdup_printf("the branch%s at %s depend%s on data; the way that stays in its loop "
+                         "and does the most is assumed, else the first",
+                         places->len == 1 ? "" : "es", names, places->len == 1 ? "s" : ""));
 }
 
 void machine_list_doubts(Machine *machine, Doubts *doubts)
@@ -212,8 +252,8 @@ void machine_list_doubts(Machine *machine, Doubts *doubts)
                                       (int)(note->number & 0xFF)));
         else if (note->kind != NOTE_ASSUMED)
             word_gap(machine, doubts, note);
-        else if (!g_ptr_array_find(assumed, place, NULL))
-            g_ptr_array_add(assumed, GSIZE_TO_POINTER((uintptr_t)place));
+        else
+            add_place(assumed, place);
     }
     word_assumptions(doubts, assumed);
     g_autofree void **idle = g_hash_table_get_keys_as_array(machine->idle, NULL);
