@@ -47,7 +47,7 @@ set(DATA_DIRECTORY share/reuseview)
 # The runtime goes into users' programs, so it is never sanitized.
 add_subdirectory(analysis/runtime)
 if(REUSEVIEW_SANITIZE)
-    add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -g1)
+    add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
     add_link_options(-fsanitize=address,undefined)
 endif()
 
